@@ -1,0 +1,1 @@
+"""The conversation engine and the graph that it runs."""

@@ -1,0 +1,5 @@
+from rejoinder.platform.settings.fields import SettingsGroup
+
+
+class FlowSettings(SettingsGroup):
+    """Flows"""

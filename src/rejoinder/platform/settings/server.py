@@ -1,0 +1,42 @@
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, field_validator
+
+from rejoinder.platform.settings.fields import SettingsGroup
+
+
+class ServerSettings(SettingsGroup):
+    """Server and storage"""
+
+    host: str = "127.0.0.1"
+    """Address to listen on. Anything beyond loopback needs an API key."""
+    port: int = Field(8000, ge=0, le=65535)
+    """Port to listen on."""
+    data_dir: Path = Path("data")
+    """Folder for the SQLite database and the embedded index."""
+    database_url: SecretStr | None = None
+    """`postgresql://…` keeps all data in PostgreSQL instead of SQLite."""
+    database_pool_size: PositiveInt = 10
+    """PostgreSQL connections that one process may hold."""
+    qdrant_url: str | None = None
+    """A Qdrant server to use instead of the embedded index."""
+    redis_url: SecretStr | None = None
+    """Redis, for rate limits, live events and the job queue of several machines."""
+    max_request_bytes: PositiveInt = 1_000_000
+    """Largest JSON request body. Uploads and attachments have limits of their own."""
+    max_json_depth: int = Field(32, ge=4, le=100)
+    """Deepest nesting of a JSON request body."""
+    sweep_seconds: PositiveFloat = 60
+    """Pause between clean-ups of expired data."""
+    drain_seconds: PositiveInt = 30
+    """How long running requests may take to finish after SIGTERM."""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    """Least severe log line that is written."""
+
+    @field_validator("database_url")
+    @classmethod
+    def _names_postgresql(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not url.get_secret_value().startswith(("postgresql://", "postgres://")):
+            raise ValueError("it must start with postgresql://; leave it unset for SQLite")
+        return url
