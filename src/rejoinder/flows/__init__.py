@@ -1,1 +1,5 @@
 """Structured dialogues."""
+
+from rejoinder.platform.templates import render
+
+__all__ = ["render"]

@@ -1,0 +1,7 @@
+"""The one way to call the outside: HTTP on allowed hosts, and the MCP servers that the operator names."""
+
+from rejoinder.platform.outbound.calls import HttpCall, HttpReply, OutboundError, check_url
+from rejoinder.platform.outbound.client import Outbound
+from rejoinder.platform.outbound.mcp_servers import McpTool
+
+__all__ = ["HttpCall", "HttpReply", "McpTool", "Outbound", "OutboundError", "check_url"]
