@@ -23,6 +23,8 @@ class ServerSettings(SettingsGroup):
     """A Qdrant server to use instead of the embedded index."""
     redis_url: SecretStr | None = None
     """Redis, for rate limits, live events and the job queue of several machines."""
+    redis_prefix: str = "rejoinder"
+    """Starts every Redis key, so that several deployments can share one Redis."""
     max_request_bytes: PositiveInt = 1_000_000
     """Largest JSON request body. Uploads and attachments have limits of their own."""
     max_json_depth: int = Field(32, ge=4, le=100)
