@@ -1,0 +1,91 @@
+"""Threads that serve questions ahead of ingestion."""
+
+import contextlib
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, InvalidStateError
+from dataclasses import dataclass, field
+
+from rejoinder.platform.encoders.runtimes import Floats, Input
+from rejoinder.platform.errors import UnavailableError
+
+_BACKGROUND_SHARE = 16
+"""While questions keep every thread busy, one text in this many is still ingestion's."""
+
+
+@dataclass(slots=True)
+class _Batch:
+    run: Callable[[Input], Floats]
+    texts: Sequence[Input]
+    future: Future[list[Floats]] = field(default_factory=Future)
+    started: int = 0
+    results: dict[int, Floats] = field(default_factory=dict)
+
+
+class Lanes:
+    """Every thread takes one text at a time, so a question waits for one text of ingestion at most."""
+
+    def __init__(self, threads: int) -> None:
+        self._foreground: deque[_Batch] = deque()
+        self._background: deque[_Batch] = deque()
+        self._changed = threading.Condition()
+        self._taken = 0
+        self._closed = False
+        self._threads = [
+            threading.Thread(target=self._work, name="encoder", daemon=True) for _ in range(threads)
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def submit(
+        self, run: Callable[[Input], Floats], texts: Sequence[Input], *, background: bool
+    ) -> Future[list[Floats]]:
+        """Cancelling the future drops the texts that have not been started."""
+        batch = _Batch(run, texts)
+        if not texts:
+            batch.future.set_result([])
+            return batch.future
+        with self._changed:
+            if self._closed:
+                raise UnavailableError("The server is shutting down.")
+            (self._background if background else self._foreground).append(batch)
+            self._changed.notify(len(texts))
+        return batch.future
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            for batch in (*self._foreground, *self._background):
+                batch.future.cancel()
+            self._changed.notify_all()
+        for thread in self._threads:
+            thread.join()
+
+    def _take(self) -> tuple[_Batch, int] | None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._closed or self._foreground or self._background)
+            if self._closed:
+                return None
+            self._taken += 1
+            ingestions_turn = self._background and self._taken % _BACKGROUND_SHARE == 0
+            lane = self._background if ingestions_turn or not self._foreground else self._foreground
+            batch = lane[0]
+            batch.started += 1
+            if batch.started == len(batch.texts) or batch.future.done():
+                lane.popleft()
+            return batch, batch.started - 1
+
+    def _work(self) -> None:
+        while taken := self._take():
+            batch, index = taken
+            if batch.future.done():
+                continue
+            # The caller may cancel, or another thread finish the batch, at any moment.
+            with contextlib.suppress(InvalidStateError):
+                try:
+                    batch.results[index] = batch.run(batch.texts[index])
+                except Exception as error:
+                    batch.future.set_exception(error)
+                if len(batch.results) == len(batch.texts):
+                    batch.future.set_result([batch.results[at] for at in range(len(batch.texts))])

@@ -1,0 +1,12 @@
+from rejoinder.platform.index.edge import EdgeIndex
+from rejoinder.platform.index.interface import Index
+from rejoinder.platform.settings import Settings
+
+_FORMAT = 1
+"""Raised whenever points or keyword terms change shape, so that older indexes are built again."""
+
+
+def open_index(settings: Settings, encoder: str, dimensions: int) -> Index:
+    """An index that only ever holds vectors of the model whose fingerprint is `encoder`."""
+    layout = f"{_FORMAT}-{encoder}-{settings.keyword_language}"
+    return EdgeIndex(settings.data_dir / "index", layout, dimensions)

@@ -1,0 +1,21 @@
+"""Hybrid search over the chunks that are live in SQL."""
+
+from rejoinder.platform.search.changes import replace_chunks
+from rejoinder.platform.search.passages import Passage, Source, Unit, UnitKind, probability, searched_text
+from rejoinder.platform.search.scope import Scope
+from rejoinder.platform.search.search import Search
+from rejoinder.platform.search.sentences import sentence_spans, split_sentences
+
+__all__ = [
+    "Passage",
+    "Scope",
+    "Search",
+    "Source",
+    "Unit",
+    "UnitKind",
+    "probability",
+    "replace_chunks",
+    "searched_text",
+    "sentence_spans",
+    "split_sentences",
+]

@@ -1,0 +1,78 @@
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel, Field
+
+UnitKind = Literal["heading", "paragraph", "list", "header", "row", "code"]
+
+
+class Source(BaseModel):
+    """A quote, and where to find it."""
+
+    id: str = Field(description="The document's id.")
+    chunk_id: str
+    content: str = Field(description="A quote of the extracted text. Rows of a table follow its header.")
+    source_file: str
+    source_location: str = Field(description="Headings, then page, slide, sheet or row. May be empty.")
+    relevance_score: float = Field(ge=0, le=1)
+
+
+class Unit(NamedTuple):
+    """The least that is ever quoted: a sentence, a table's row or a piece of code."""
+
+    kind: UnitKind
+    start: int
+    end: int
+    gap: str
+    """The white space before it in the extracted text. A blank line opens a block."""
+    row: int = 0
+    """A row's number in its file, where it has one."""
+
+
+def searched_text(context: str, text: str) -> str:
+    """What the models and BM25 read of a chunk."""
+    return f"{context}\n{text}" if context else text
+
+
+@dataclass(frozen=True, slots=True)
+class Passage:
+    """A chunk as a search found it."""
+
+    chunk_id: str
+    document_id: str
+    source_file: str
+    position: int
+    section: int
+    context: str
+    location: str
+    text: str
+    units: Sequence[Unit]
+    dense: float | None = None
+    """Cosine to the query, if it was among the nearest."""
+    keyword: float | None = None
+    """BM25 score, if it was among the best."""
+    fused: float = 0
+    """Both of those in one, from 0 to 1."""
+    rerank: float | None = None
+    """The cross-encoder's logit, if it read this passage."""
+    relevance: float = 0
+    """From 0 to 1. Results are in this order."""
+
+    def source(self, content: str | None = None, units: Sequence[Unit] | None = None) -> Source:
+        """Cite the whole chunk, or the `content` that some of its `units` make."""
+        rows = [unit.row for unit in units or self.units if unit.row]
+        span = "" if not rows else f"row {rows[0]}" if len(rows) == 1 else f"rows {rows[0]}-{rows[-1]}"
+        return Source(
+            id=self.document_id,
+            chunk_id=self.chunk_id,
+            content=content or self.text,
+            source_file=self.source_file,
+            source_location=", ".join(filter(None, (self.location, span))),
+            relevance_score=round(self.relevance, 4),
+        )
+
+
+def probability(logit: float) -> float:
+    return 0.5 + 0.5 * math.tanh(logit / 2)
