@@ -1,10 +1,11 @@
-"""Run as a child process: fetches one model, and writes it to a folder as int8 ONNX if that proves faithful."""
+"""A child process that fetches one model and writes it to a folder, as int8 ONNX if that proves faithful."""
 
 import hashlib
 import logging
 import sys
 import tempfile
 import warnings
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, cast
 
@@ -67,24 +68,15 @@ def _fingerprint(model: Any) -> str:
 
 def _convert(model: Any, manifest: Manifest, folder: Path, samples: list[Input], expected: Any) -> str:
     """Write the graph. Returns what is wrong with it, if anything."""
-    import onnx
     from onnxruntime.quantization import quantize_dynamic
-    from onnxruntime.transformers.optimizer import optimize_model
 
     try:
         with tempfile.TemporaryDirectory(dir=folder) as scratch:
             path = str(Path(scratch) / GRAPH_FILE)
             _trace(model, manifest.role, samples[0], path)
-            optimize_model(path, model_type="bert", opt_level=0).save_model_to_file(path)
             # Processors without VNNI overflow on 8-bit weights, and need 7.
             for reduce_range in (False, True):
-                quantize_dynamic(
-                    path,
-                    folder / GRAPH_FILE,
-                    per_channel=True,
-                    reduce_range=reduce_range,
-                    extra_options={"DefaultTensorType": onnx.TensorProto.FLOAT},
-                )
+                quantize_dynamic(path, folder / GRAPH_FILE, per_channel=True, reduce_range=reduce_range)
                 converted = OnnxRuntime(folder, manifest)
                 if _agree(manifest.role, expected, np.stack([converted.run(sample) for sample in samples])):
                     return ""
@@ -95,6 +87,8 @@ def _convert(model: Any, manifest: Manifest, folder: Path, samples: list[Input],
 
 def _trace(model: Any, role: Role, sample: Input, path: str) -> None:
     features = model.preprocess([sample])
+    # One text at a time has no padding to mask.
+    features.pop("attention_mask", None)
     names = [name for name, value in features.items() if torch.is_tensor(value)]
 
     class Positional(torch.nn.Module):  # type: ignore[misc]
@@ -106,14 +100,27 @@ def _trace(model: Any, role: Role, sample: Input, path: str) -> None:
             outputs = self.model({**features, **dict(zip(names, tensors, strict=True))})
             return outputs["sentence_embedding" if role == "embedding" else "scores"]
 
-    # The tracing exporter, because ONNX Runtime recognises attention in its graphs and fuses it.
+    with ExitStack() as hooks:
+        endings = [module for name, module in model.named_modules() if name.endswith("attention.output")]
+        if role == "rerank" and len(endings) == getattr(model.model.config, "num_hidden_layers", None):
+            # The score is read from the first token, so the last layer can stop short for the others.
+            hooks.enter_context(endings[-1].register_forward_pre_hook(_first_token_only))
+        _write_graph(Positional().eval(), {name: features[name] for name in names}, path)
+
+
+def _first_token_only(_module: Any, tensors: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(tensor[:, :1] for tensor in tensors)
+
+
+def _write_graph(module: Any, inputs: dict[str, Any], path: str) -> None:
+    # The tracing exporter is several times quicker than the default one, and needs no further package.
     torch.onnx.export(
-        Positional().eval(),
-        tuple(features[name] for name in names),
+        module,
+        tuple(inputs.values()),
         path,
-        input_names=names,
-        dynamic_axes={name: {0: "batch", 1: "tokens"} for name in names},
-        opset_version=17,
+        input_names=list(inputs),
+        dynamic_axes={name: {1: "tokens"} for name in inputs},
+        opset_version=20,
         dynamo=False,
     )
 

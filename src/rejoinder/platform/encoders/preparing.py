@@ -13,7 +13,7 @@ from rejoinder.platform.encoders.manifest import MANIFEST_FILE, Role
 from rejoinder.platform.errors import SetupError
 from rejoinder.platform.settings import ENV_PREFIX, Settings
 
-_RECIPE = 1
+_RECIPE = 2
 """Raised whenever the export changes, so that older folders are passed over."""
 
 

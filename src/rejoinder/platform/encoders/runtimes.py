@@ -54,14 +54,20 @@ class OnnxRuntime:
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.enable_mem_pattern = False
         options.log_severity_level = 3
-        self._session = onnxruntime.InferenceSession(folder / GRAPH_FILE, options, ["CPUExecutionProvider"])
-        fields = {"input_ids": "ids", "token_type_ids": "type_ids", "attention_mask": "attention_mask"}
+        self._session = onnxruntime.InferenceSession(
+            folder / GRAPH_FILE,
+            options,
+            ["CPUExecutionProvider"],
+            # This fused kernel is several times slower on a CPU than the two that it replaces.
+            disabled_optimizers=["SkipLayerNormFusion"],
+        )
+        fields = {"input_ids": "ids", "token_type_ids": "type_ids"}
         self._fields = {given.name: fields[given.name] for given in self._session.get_inputs()}
-        self.tokenizer = load_tokenizer(folder)
-        self.tokenizer.enable_truncation(manifest.window)
+        self._tokenizer = load_tokenizer(folder)
+        self._tokenizer.enable_truncation(manifest.window)
 
     def run(self, text: Input) -> Floats:
-        tokens = self.tokenizer.encode(text) if isinstance(text, str) else self.tokenizer.encode(*text)
+        tokens = self._tokenizer.encode(text) if isinstance(text, str) else self._tokenizer.encode(*text)
         feed = {name: np.array([getattr(tokens, field)], np.int64) for name, field in self._fields.items()}
         return np.ravel(self._session.run(None, feed)[0])
 

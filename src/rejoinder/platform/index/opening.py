@@ -1,3 +1,4 @@
+from rejoinder.platform.errors import SetupError
 from rejoinder.platform.index.edge import EdgeIndex
 from rejoinder.platform.index.interface import Index
 from rejoinder.platform.settings import Settings
@@ -9,4 +10,10 @@ _FORMAT = 1
 def open_index(settings: Settings, encoder: str, dimensions: int) -> Index:
     """An index that only ever holds vectors of the model whose fingerprint is `encoder`."""
     layout = f"{_FORMAT}-{encoder}-{settings.keyword_language}"
-    return EdgeIndex(settings.data_dir / "index", layout, dimensions)
+    if not settings.qdrant_url:
+        return EdgeIndex(settings.data_dir / "index", layout, dimensions)
+    try:
+        from rejoinder.platform.index.server import ServerIndex
+    except ImportError as error:
+        raise SetupError("A Qdrant server needs the `cluster` extra: pip install '.[cluster]'") from error
+    return ServerIndex(settings, layout, dimensions)
