@@ -37,6 +37,7 @@ def upgrade() -> None:
         sa.Column("stamps", sa.JSON(), nullable=False),
         sa.Column("stamp", sa.String(), nullable=True),
         sa.Column("generation", sa.String(), nullable=False),
+        sa.Column("receipts", sa.JSON(), nullable=False),
         sa.Column("expires_at", sa.DateTime(timezone=True), nullable=True),
         sa.Column("user_id", sa.String(), nullable=True),
         sa.PrimaryKeyConstraint("tenant", "kind", "owner", "namespace"),
