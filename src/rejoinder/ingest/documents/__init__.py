@@ -5,9 +5,10 @@ from rejoinder.ingest.documents.originals import Received, Receiver, drop_origin
 from rejoinder.ingest.documents.versions import (
     Content,
     Version,
-    documents_named,
+    document_ids,
     publish,
     record_failure,
+    reserve_versions,
     settle_unread,
 )
 
@@ -17,10 +18,11 @@ __all__ = [
     "Received",
     "Receiver",
     "Version",
-    "documents_named",
+    "document_ids",
     "drop_originals",
     "load_original",
     "publish",
     "record_failure",
+    "reserve_versions",
     "settle_unread",
 ]

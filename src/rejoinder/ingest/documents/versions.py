@@ -1,20 +1,33 @@
 """How an upload changes its document. The result is as if uploads were read in the order they arrived.
 
-Every function here runs inside `write_documents`.
+Every change here runs inside `write_documents`.
 """
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlmodel import Session, col, delete, insert, select
+from sqlalchemy import bindparam
+from sqlmodel import Session, col, delete, insert, select, update
 
-from rejoinder.ingest.documents.originals import drop_originals
+from rejoinder.ingest.documents.originals import Receiver, drop_originals
 from rejoinder.platform.clock import now
+from rejoinder.platform.errors import ConflictError
+from rejoinder.platform.ids import new_id
 from rejoinder.platform.search import replace_chunks
 from rejoinder.platform.tables.chunks import Chunk
-from rejoinder.platform.tables.documents import Document, DocumentText
+from rejoinder.platform.tables.documents import Document, DocumentText, Original
 from rejoinder.schemas.knowledge import Outcome
+
+_NUMBER = (
+    update(Document).where(col(Document.id) == bindparam("document")).values(last_version=bindparam("last"))
+)
+_ADOPT = (
+    update(Original)
+    .where(col(Original.id) == bindparam("original"))
+    .values(document_id=bindparam("document"))
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,19 +52,35 @@ class Content:
     chunks: Sequence[Chunk]
 
 
-def documents_named(
-    session: Session, tenant: str, knowledge_base: str, names: Sequence[str]
-) -> dict[str, Document]:
-    """The stored document for each name, or a new one that is not yet added to the session."""
-    stored = select(Document).where(
+def document_ids(session: Session, tenant: str, knowledge_base: str, names: Sequence[str]) -> dict[str, str]:
+    """The id that each name's document has, or a new one."""
+    stored = select(Document.name, Document.id).where(
         Document.tenant == tenant, Document.knowledge_base == knowledge_base, col(Document.name).in_(names)
     )
-    found = {document.name: document for document in session.exec(stored)}
-    return {
-        name: found.get(name)
-        or Document(tenant=tenant, knowledge_base=knowledge_base, name=name, status="pending")
-        for name in names
-    }
+    return {name: new_id() for name in names} | dict(session.exec(stored).all())
+
+
+def reserve_versions(
+    session: Session, upload: Receiver, knowledge_base: str, ids: Mapping[str, str]
+) -> list[int]:
+    """Store the upload under its documents, making those that are new, and give each file its version number.
+
+    Plain rows and not model objects, which would hold up every other writer for seconds on a large upload.
+    """
+    upload.save(session)
+    known = select(Document.id, Document.last_version).where(col(Document.id).in_(ids.values()))
+    last = Counter(dict(session.exec(known).all()))
+    shared = {"tenant": upload.tenant, "knowledge_base": knowledge_base, "status": "pending"}
+    if new := [shared | {"id": ids[name], "name": name} for name in ids if ids[name] not in last]:
+        session.connection().execute(insert(Document), new)
+    rows: list[dict[str, Any]] = []
+    for file in upload.files:
+        last[ids[file.name]] += 1
+        rows.append({"document": ids[file.name], "original": file.original_id, "last": last[ids[file.name]]})
+    session.connection().execute(_NUMBER, rows)
+    if session.connection().execute(_ADOPT, rows).rowcount != len(rows):
+        raise ConflictError("The upload took so long that its first files were cleared away. Send it again.")
+    return [row["last"] for row in rows]
 
 
 def settle_unread(session: Session, document: Document, version: Version) -> Outcome | None:

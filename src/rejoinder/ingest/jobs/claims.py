@@ -7,12 +7,13 @@ from datetime import datetime
 from sqlalchemy import ColumnElement, bindparam
 from sqlmodel import Session, col, func, select, update
 
-from rejoinder.ingest.documents import Content, publish, settle_unread
+from rejoinder.ingest.documents import Content, load_original, publish, settle_unread
 from rejoinder.ingest.jobs.results import fail, succeed, version_of
 from rejoinder.platform.tables.documents import Document
 from rejoinder.platform.tables.jobs import Job, JobFile
 
 SMALL_BYTES = 200_000
+_UNREAD_AT_ONCE = 10
 _ANY = 2**31 - 1
 _WORK = (
     select(Job, JobFile, Document)
@@ -37,21 +38,29 @@ class Claimed:
     job: Job
     file: JobFile
     document_id: str
+    data: bytes | None
+    """A small file's bytes come with the claim. Loading a large one would hold up other writers."""
 
 
 def claim_next(
     session: Session, claim: str, until: datetime, *, large: bool, suspect: bool
-) -> Claimed | None:
-    """`large` and `suspect` say whether the worker has room for such a file."""
+) -> Claimed | bool:
+    """`large` and `suspect` say whether the worker has room for such a file.
+
+    Files that need no reading are finished on the way. After many of them the result is `True`: ask again.
+    """
     room = {"size": 2**62 if large else SMALL_BYTES, "interruptions": _ANY if suspect else 0}
-    while row := session.exec(_NEXT, params=room).first():
+    for _ in range(_UNREAD_AT_ONCE):
+        if not (row := session.exec(_NEXT, params=room).first()):
+            return False
         job, file, document = row
         if outcome := settle_unread(session, document, version_of(job, file)):
             succeed(session, file, document, outcome)
         else:
             file.status, file.claim, file.lease_until = "running", claim, until
-            return Claimed(job, file, document.id)
-    return None
+            data = load_original(session, file.original_id) if file.size <= SMALL_BYTES else None
+            return Claimed(job, file, document.id, data)
+    return True
 
 
 def conclude(session: Session, claim: str, result: Content | str) -> None:

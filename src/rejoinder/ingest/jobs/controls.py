@@ -5,7 +5,7 @@ from datetime import timedelta
 from sqlmodel import Session, col, delete, exists, select
 
 from rejoinder.ingest.jobs.reports import no_such_job
-from rejoinder.ingest.jobs.submitting import check_room, enqueue
+from rejoinder.ingest.jobs.submitting import check_room, deadlines
 from rejoinder.platform.clock import now
 from rejoinder.platform.documents import cancel_files
 from rejoinder.platform.errors import ConflictError
@@ -38,7 +38,10 @@ def retry(session: Session, settings: Settings, tenant: str, job_id: str, option
         )
     check_room(session, settings, tenant)
     job.cancelled, job.encoding = False, options.encoding or job.encoding
-    enqueue(files, options.password)
+    for file, due_at in zip(files, deadlines(file.size for file in files), strict=True):
+        file.status, file.due_at, file.password = "queued", due_at, options.password
+        file.error = file.finished_at = None
+        file.progress = file.interruptions = 0
     return len(files)
 
 

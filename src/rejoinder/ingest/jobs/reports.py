@@ -60,7 +60,7 @@ def list_jobs(session: Session, tenant: str, status: JobStatus | None, limit: in
     """Newest first."""
     chosen: Select[Any] = select(col(Job.id)).where(col(Job.tenant) == tenant)
     if status:
-        chosen = chosen.join_from(Job, JobFile).group_by(col(Job.id)).having(status == _STATUS)
+        chosen = chosen.join_from(Job, JobFile).group_by(col(Job.id)).having(_STATUS.in_([status]))
     page = chosen.order_by(col(Job.created_at).desc(), col(Job.id)).limit(limit).offset(offset)
     job_ids: Sequence[str] = session.connection().scalars(page).all()
     total = session.connection().execute(select(func.count()).select_from(chosen.subquery())).scalar_one()

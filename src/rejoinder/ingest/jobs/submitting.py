@@ -1,28 +1,23 @@
 """Turns a received upload into a job."""
 
 import json
-from collections.abc import Sequence
-from datetime import timedelta
+from collections.abc import Iterable
+from dataclasses import asdict
+from datetime import datetime, timedelta
+from itertools import accumulate
 
-from sqlalchemy import bindparam
-from sqlmodel import Session, col, func, select, update
+from sqlmodel import Session, func, insert, select
 
-from rejoinder.ingest.documents import Receiver, documents_named, settle_unread
-from rejoinder.ingest.jobs.results import succeed, version_of
+from rejoinder.ingest.documents import Receiver, document_ids, reserve_versions
 from rejoinder.platform.clock import now
-from rejoinder.platform.errors import ConflictError, InvalidInputError, UnavailableError
+from rejoinder.platform.errors import InvalidInputError, UnavailableError
 from rejoinder.platform.json_limits import check_json
 from rejoinder.platform.settings import Settings
-from rejoinder.platform.tables.documents import ATTACHMENTS_PREFIX, Original
+from rejoinder.platform.tables.documents import ATTACHMENTS_PREFIX
 from rejoinder.platform.tables.jobs import Job, JobFile
 from rejoinder.schemas.knowledge import UploadOptions
 
 _MAX_METADATA_CHARACTERS = 16_000
-_ADOPT = (
-    update(Original)
-    .where(col(Original.id) == bindparam("original"))
-    .values(document_id=bindparam("document"))
-)
 
 
 def check_knowledge_base(name: str) -> None:
@@ -57,58 +52,39 @@ def submit(session: Session, settings: Settings, upload: Receiver, options: Uplo
         raise InvalidInputError(
             f"The metadata is longer than {_MAX_METADATA_CHARACTERS:,} characters. Shorten it."
         )
-    upload.save(session)
     check_room(session, settings, upload.tenant)
     job = Job(
         tenant=upload.tenant,
         attributes=options.metadata,
         **options.model_dump(exclude={"metadata", "password"}),
     )
-    documents = documents_named(session, job.tenant, job.knowledge_base, [each.name for each in upload.files])
-    session.add_all([job, *documents.values()])
-    files = []
-    for position, received in enumerate(upload.files):
-        document = documents[received.name]
-        document.last_version += 1
-        files.append(
-            JobFile(
-                job_id=job.id,
-                position=position,
-                name=received.name,
-                size=received.size,
-                sha256=received.sha256,
-                document_id=document.id,
-                version=document.last_version,
-                original_id=received.original_id,
-                due_at=job.created_at,
-            )
-        )
+    session.add(job)
+    ids = document_ids(session, job.tenant, job.knowledge_base, [file.name for file in upload.files])
+    versions = reserve_versions(session, upload, job.knowledge_base, ids)
+    due = deadlines(file.size for file in upload.files)
+    rows = [
+        asdict(file)
+        | {
+            "job_id": job.id,
+            "position": position,
+            "document_id": ids[file.name],
+            "version": versions[position],
+        }
+        | {"due_at": due[position], "password": options.password}
+        for position, file in enumerate(upload.files)
+    ]
     session.flush()
-    adopt_originals(session, [(each.original_id, documents[each.name].id) for each in upload.files])
-    with session.no_autoflush:
-        for file in files:
-            if outcome := settle_unread(session, documents[file.name], version_of(job, file)):
-                succeed(session, file, documents[file.name], outcome)
-    enqueue([file for file in files if file.outcome is None], options.password)
-    session.add_all(files)
+    session.connection().execute(insert(JobFile), rows)
     return job.id
 
 
-def adopt_originals(session: Session, pairs: Sequence[tuple[str, str]]) -> None:
-    rows = [{"original": original_id, "document": document_id} for original_id, document_id in pairs]
-    if session.connection().execute(_ADOPT, rows).rowcount != len(rows):
-        raise ConflictError("The upload took so long that its first files were cleared away. Send it again.")
-
-
-def enqueue(files: Sequence[JobFile], password: str | None) -> None:
-    """Give each file a deadline by the work that precedes it in its own job; workers take the earliest.
+def deadlines(sizes: Iterable[int]) -> list[datetime]:
+    """A file is due after the work that precedes it in its own job, and workers take the earliest.
 
     The deadlines are far slower than any worker. So the rest of a large job is always due later than a new,
     small one, and yet no file can be overtaken for ever.
     """
-    due_at = now()
-    for file in files:
-        due_at += timedelta(seconds=min(10 + file.size / 1000, 600))
-        file.status, file.due_at, file.password = "queued", due_at, password
-        file.error = file.finished_at = None
-        file.progress = file.interruptions = 0
+    start = now()
+    return [
+        start + timedelta(seconds=due) for due in accumulate(min(10 + size / 1000, 600) for size in sizes)
+    ]

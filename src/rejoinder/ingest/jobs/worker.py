@@ -95,10 +95,12 @@ class Worker:
                 # Files that were running when a worker died never meet again, so only the guilty one fails.
                 suspect=not any(file.interruptions for file in files),
             )
-            if work := await write_documents(self._database, take, durable=False):
-                self._runs[claim] = _Run(work)
-                return claim
-        return None
+            while (work := await write_documents(self._database, take, durable=False)) is True:
+                self._on_change()
+            if not work:
+                return None
+            self._runs[claim] = _Run(work)
+            return claim
 
     async def _attempt(self, claim: str, run: _Run) -> None:
         try:
@@ -111,7 +113,9 @@ class Worker:
         """Returns the reason, if the file is to fail."""
         job, file = run.work.job, run.work.file
         try:
-            data = await self._database.read(partial(load_original, original_id=file.original_id))
+            data = run.work.data or await self._database.read(
+                partial(load_original, original_id=file.original_id)
+            )
             options = ReadOptions(file.password, job.encoding)
             content = await self._pipeline.prepare(file.name, data, options, run.work.document_id, run.report)
             # What a power cut loses here is simply done again: the file would still count as running.
