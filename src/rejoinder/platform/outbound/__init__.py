@@ -2,6 +2,7 @@
 
 from rejoinder.platform.outbound.calls import HttpCall, HttpReply, OutboundError, check_url
 from rejoinder.platform.outbound.client import Outbound
+from rejoinder.platform.outbound.exchange import json_or_text
 from rejoinder.platform.outbound.mcp_servers import McpTool
 
-__all__ = ["HttpCall", "HttpReply", "McpTool", "Outbound", "OutboundError", "check_url"]
+__all__ = ["HttpCall", "HttpReply", "McpTool", "Outbound", "OutboundError", "check_url", "json_or_text"]

@@ -26,12 +26,12 @@ class FlowSettings(SettingsGroup):
     """Flows and outside calls"""
 
     flows_dir: Path | None = None
-    """Folder of flow files, read at start."""
+    """Folder of flow files. Edits take effect while the server runs."""
     flow_ttl_seconds: PositiveFloat = 900
     """How long a flow waits for the user's next message before its run expires."""
     flow_cleanup_seconds: float = Field(86_400, ge=0)
     """How long after expiry a conversation that only ever used the flow routes is removed."""
-    flow_locale: str = "en-US"
+    flow_locale: str = "en"
     """How numbers, dates and phone numbers are read when a conversation names no `locale`."""
     flow_trigger_threshold: float = Field(0.7, gt=0, le=1)
     """How close in meaning (cosine) a message must be to one of a flow's `triggers` to start it."""
@@ -43,6 +43,8 @@ class FlowSettings(SettingsGroup):
     """Replies that leave the flow."""
     flow_restart_words: CommaList = ("start over", "start again", "restart", "von vorn")
     """Replies that start the flow again."""
+    flow_skip_words: CommaList = ("skip",)
+    """Replies that leave a question with `required: false` empty."""
     flow_correction_words: CommaList = ("actually", "sorry", "oops", "wait", "correction", "no", "eigentlich")
     """Words that open a correction, as in "Actually my email is …"."""
     outbound_hosts: CommaList = ()

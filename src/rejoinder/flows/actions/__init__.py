@@ -1,0 +1,1 @@
+"""What a flow does on entering a state or taking a transition."""

@@ -1,0 +1,1 @@
+"""The flow file: its model, its checks and its picture."""

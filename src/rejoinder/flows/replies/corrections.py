@@ -1,0 +1,95 @@
+"""Recognises "Actually my email is …" and "change the date to …"."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from rejoinder.flows.replies.words import words_of
+
+_OWNER = r"(?:my|the|our|meine?) "
+_SUBJECT = r"(?P<subject>[\w-]+(?: [\w-]+){0,3}?)"
+_STATEMENT = re.compile(
+    rf"(?:{_OWNER})?{_SUBJECT}(?: (?:is|are|ist|should be|should have been)|['’]s| ?:)"
+    r"(?P<marked> actually)? (?P<value>.+)",
+    re.IGNORECASE,
+)
+_REQUEST = re.compile(
+    r"(?:please |can you |can i |could you |i want to |i need to |i['’]d like to )?"
+    rf"(?:change|update|correct|fix|set) (?:{_OWNER})?{_SUBJECT}(?: to (?P<value>.+)|(?: please)?[.!?]?)",
+    re.IGNORECASE,
+)
+_UNNAMED = re.compile(r"(?:i meant|make (?:it|that)) (?P<value>.+)", re.IGNORECASE)
+_COMPLAINT = re.compile(r"(?:wrong|incorrect|misspel\w+|not (?:right|correct))\Z", re.IGNORECASE)
+_NO_VALUE = re.compile(r"(?:not|no longer|still|never|that|being) ", re.IGNORECASE)
+_OLD_VALUE = re.compile(r", not .*")
+_PRONOUNS = {"it", "that", "this"}
+_FILLERS = set(
+    "ask collect get enter request choose select for of user customer your correct real right new".split()
+)
+_VAGUE = {"address", "number", "adresse"}
+_SYNONYMS = {
+    "mail": "email",
+    "telephone": "phone",
+    "mobile": "phone",
+    "cell": "phone",
+    "surname": "last name",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Correction:
+    subject: frozenset[str]
+    """Empty for "Actually it's …"."""
+    value: str | None
+    """`None` for "Change my email"."""
+    announced: bool
+    """Whether the user marked it as a correction, or only made a statement."""
+
+
+def read_correction(text: str, openers: Iterable[str]) -> Correction | None:
+    rest = " ".join(text.split())
+    opening = "|".join(map(re.escape, openers))
+    opener = (
+        re.match(rf"(?:oh,? )?(?:(?:{opening})\b[ ,.!:;–—-]*){{1,3}}", rest, re.IGNORECASE)
+        if opening
+        else None
+    )
+    rest = rest[opener.end() :] if opener else rest
+    if request := _REQUEST.fullmatch(rest):
+        return Correction(subject_words(request["subject"]), _value(request["value"]), announced=True)
+    if unnamed := _UNNAMED.fullmatch(rest):
+        return Correction(frozenset(), _value(unnamed["value"]), announced=True)
+    if not (statement := _STATEMENT.fullmatch(rest)):
+        return None
+    value = _value(statement["value"]) or ""
+    subject, announced = subject_words(statement["subject"]), bool(opener or statement["marked"])
+    if _COMPLAINT.match(value):
+        return Correction(subject, None, announced)
+    return None if _NO_VALUE.match(value) else Correction(subject, value, announced)
+
+
+def subject_words(name: str) -> frozenset[str]:
+    """What `ask_email`, `userEmail` and "e-mail" have in common."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    words = " ".join(_SYNONYMS.get(word, word) for word in words_of(spaced) if word != "e").split()
+    return frozenset(words) - _FILLERS - _PRONOUNS
+
+
+def closeness(subject: frozenset[str], name: str) -> float:
+    """From 0, when the subject does not mean this field or state, to 1."""
+    words = subject_words(name)
+    shared = subject & words
+    extra = subject - words - _VAGUE - {"full"}
+    if not shared or extra or (shared <= _VAGUE and "email" in words):
+        return 0
+    return len(shared) / len(subject | words)
+
+
+def _value(text: str | None) -> str | None:
+    if text is None:
+        return None
+    value = _OLD_VALUE.sub("", text).rstrip("!?").removesuffix(" please").rstrip(", ")
+    # The full stop ends the sentence, unless it ends an abbreviation such as "Jr." or "Inc."
+    if not re.search(r"\b(?:Jr|Sr|Inc|Ltd|Co|[A-Z])\.\Z", value):
+        value = value.removesuffix(".")
+    return value.strip('"“”')

@@ -1,0 +1,1 @@
+"""Runs a flow: each state is a node of a LangGraph subgraph."""

@@ -1,0 +1,163 @@
+"""Decides what a message is: the answer, a command, a correction or a question on the side."""
+
+from rejoinder.flows.replies.choices import Choice, pick
+from rejoinder.flows.replies.corrections import Correction, closeness, read_correction
+from rejoinder.flows.replies.words import is_one_of, is_question
+from rejoinder.flows.runtime.correcting import correct, find_answer
+from rejoinder.flows.runtime.moving import prompt_of, take
+from rejoinder.flows.runtime.replies import has_exit, mentions, own_choice, read_answer, rules_of
+from rejoinder.flows.runtime.run import Pending
+from rejoinder.flows.runtime.turn import FlowTurn, Step
+from rejoinder.flows.validation import Reading
+from rejoinder.schemas.flows import Prompt
+
+IT_WAS_MY_ANSWER = "That was my answer"
+
+
+async def hear(turn: FlowTurn) -> Step | None:
+    run, name, text = turn.run, turn.run.state, turn.text.strip()
+    pending, run.pending = run.pending or Pending(), None
+    if pending.set_aside is not None and is_one_of(text, [IT_WAS_MY_ANSWER, "it was my answer"]):
+        return await _accept(turn, await read_answer(turn, name, pending.set_aside))
+    if option := pick(text, [Choice.plain(option) for option in pending.options]):
+        text = option.label
+    if pending.correcting is not None:
+        return await _hear_new_value(turn, pending.correcting, text)
+    if own_choice(turn, name, text):
+        return await _accept(turn, await read_answer(turn, name, text))
+    if (command := _command(turn, text)) and not mentions(turn, name, text):
+        return _obey(turn, command)
+    reading = await read_answer(turn, name, text)
+    return await (_accept(turn, reading) if turn.clicked else _hear_typed(turn, text, reading))
+
+
+async def _hear_typed(turn: FlowTurn, text: str, reading: Reading) -> Step | None:
+    name = turn.run.state
+    fits, free_text = has_exit(turn, name, reading), rules_of(turn, name).is_free_text
+    if (fits and not free_text) or reading.options:
+        return await _accept(turn, reading)
+    # Where anything would do as an answer, only a plain sign makes a message something else.
+    open_ended = fits and turn.state.type != "confirmation"
+    if correction := read_correction(text, turn.settings.flow_correction_words):
+        if correction.value is not None and _restates(turn, correction, open_ended):
+            return await _accept(turn, await read_answer(turn, name, correction.value))
+        meant = correction.announced or not open_ended
+        if meant and (position := await find_answer(turn, correction)) is not None:
+            step = await _correct(turn, position, correction.value)
+            if turn.outcome.faults and open_ended and not turn.run.pending:
+                _offer_to_take(turn, text)
+            return step
+    if is_question(text) and turn.flow.allows_side_questions(name):
+        answer = await turn.host.answer(text)
+        if answer.supported or not open_ended:
+            turn.outcome.kind = "side_question"
+            turn.outcome.answers.append(answer)
+            turn.outcome.said.append(answer.text)
+            if open_ended:
+                _offer_to_take(turn, text)
+            return None
+    return await _accept(turn, reading)
+
+
+def _restates(turn: FlowTurn, correction: Correction, open_ended: bool) -> bool:
+    """ "My name is Ann", said to the very question that asks for the name."""
+    name = turn.run.state
+    if open_ended and not ("name" in correction.subject or correction.announced):
+        return False
+    names = [name, *turn.flow.answer_fields[name], rules_of(turn, name).kind]
+    here = max(closeness(correction.subject, candidate) for candidate in names)
+    earlier = [
+        closeness(correction.subject, field)
+        for answer in turn.run.answers
+        if answer.state != name and correction.announced
+        for field in turn.flow.answer_fields[answer.state]
+    ]
+    return here > max(earlier, default=0)
+
+
+async def _accept(turn: FlowTurn, reading: Reading) -> Step | None:
+    if reading.faults:
+        return _refuse(turn, reading, correcting=None)
+    turn.taken = reading.value
+    return await take(turn)
+
+
+def _refuse(turn: FlowTurn, reading: Reading, correcting: int | None) -> None:
+    turn.outcome.kind, turn.outcome.faults = "invalid", reading.faults
+    if reading.options:
+        turn.run.pending = Pending(options=reading.options, correcting=correcting)
+        turn.outcome.prompt = Prompt(text=reading.faults[0][1], quick_replies=reading.options)
+
+
+def _offer_to_take(turn: FlowTurn, text: str) -> None:
+    prompt = turn.run.prompt
+    turn.run.pending = Pending(set_aside=text)
+    turn.outcome.prompt = prompt.model_copy(
+        update={"quick_replies": [*prompt.quick_replies, IT_WAS_MY_ANSWER]}
+    )
+
+
+async def _correct(turn: FlowTurn, position: int, text: str | None) -> Step | None:
+    if text is None:
+        turn.outcome.kind = "corrected"
+        return _ask_for_new_value(turn, position)
+    reading = await read_answer(turn, turn.run.answers[position].state, text)
+    if reading.faults:
+        return _refuse(turn, reading, correcting=position)
+    return await correct(turn, position, reading.value)
+
+
+def _ask_for_new_value(turn: FlowTurn, position: int) -> None:
+    turn.run.pending = Pending(correcting=position)
+    turn.outcome.prompt = prompt_of(turn, turn.flow.states[turn.run.answers[position].state].message)
+
+
+async def _hear_new_value(turn: FlowTurn, position: int, text: str) -> Step | None:
+    command = None if own_choice(turn, turn.run.answers[position].state, text) else _command(turn, text)
+    if command == "back":
+        turn.outcome.kind = "went_back"
+        return None
+    if command:
+        return _obey(turn, command)
+    if is_question(text) and turn.flow.allows_side_questions(turn.run.answers[position].state):
+        answer = await turn.host.answer(text)
+        if answer.supported:
+            turn.outcome.kind, turn.outcome.answers, turn.outcome.said = (
+                "side_question",
+                [answer],
+                [answer.text],
+            )
+            return _ask_for_new_value(turn, position)
+    step = await _correct(turn, position, text)
+    if turn.outcome.faults and not turn.run.pending:
+        _ask_for_new_value(turn, position)
+    return step
+
+
+def _command(turn: FlowTurn, text: str) -> str | None:
+    settings = turn.settings
+    commands = {
+        "back": settings.flow_back_words,
+        "cancel": settings.flow_cancel_words,
+        "restart": settings.flow_restart_words,
+    }
+    if len(text) > 100:
+        return None
+    return next((command for command, words in commands.items() if is_one_of(text, words)), None)
+
+
+def _obey(turn: FlowTurn, command: str) -> Step | None:
+    run, outcome = turn.run, turn.outcome
+    if command == "restart":
+        outcome.kind = "restarted"
+    elif command == "cancel":
+        outcome.kind, run.status = "cancelled", "cancelled"
+        outcome.prompt = run.prompt = Prompt(text="All right, I have cancelled that.")
+        run.leave()
+    elif run.answers:
+        outcome.kind, outcome.previous_state = "went_back", run.state
+        return Step(run.rewind(len(run.answers) - 1).state, "ask")
+    else:
+        outcome.kind = "went_back"
+        outcome.said.append("There is no earlier question to go back to.")
+    return None

@@ -1,0 +1,1 @@
+"""Flows, their events and their statistics, in SQL."""
