@@ -104,6 +104,19 @@ def upgrade() -> None:
         sa.UniqueConstraint("tenant", "knowledge_base", "name", name="uq_documents_name"),
     )
     op.create_table(
+        "flow_revisions",
+        sa.Column("tenant", sa.String(), nullable=False),
+        sa.Column("revision", sa.String(), nullable=False),
+        sa.Column("name", sa.String(), nullable=False),
+        sa.Column("version", sa.String(), nullable=False),
+        sa.Column("file", sa.String(), nullable=False),
+        sa.Column("source", sa.String(), nullable=False),
+        sa.Column("triggers", sa.JSON(), nullable=False),
+        sa.Column("listed", sa.Boolean(), nullable=False),
+        sa.Column("added_at", sa.DateTime(timezone=True), nullable=False),
+        sa.PrimaryKeyConstraint("tenant", "revision"),
+    )
+    op.create_table(
         "index_changes",
         sa.Column("revision", sa.BigInteger(), autoincrement=False, nullable=False),
         sa.Column("stamp", sa.String(), nullable=False),
@@ -248,6 +261,49 @@ def upgrade() -> None:
     )
     with op.batch_alter_table("turns", schema=None) as batch_op:
         batch_op.create_index(batch_op.f("ix_turns_asked_at"), ["asked_at"], unique=False)
+
+    op.create_table(
+        "flow_events",
+        sa.Column("id", sa.String(), nullable=False),
+        sa.Column("tenant", sa.String(), nullable=False),
+        sa.Column("conversation_key", sa.String(), nullable=True),
+        sa.Column("turn", sa.Integer(), nullable=False),
+        sa.Column("position", sa.Integer(), nullable=False),
+        sa.Column("session_id", sa.String(), nullable=False),
+        sa.Column("user_id", sa.String(), nullable=False),
+        sa.Column("flow", sa.String(), nullable=False),
+        sa.Column("state", sa.String(), nullable=False),
+        sa.Column("type", sa.String(), nullable=False),
+        sa.Column("data", sa.JSON(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["conversation_key", "turn"], ["turns.conversation_key", "turns.number"], ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id"),
+    )
+    with op.batch_alter_table("flow_events", schema=None) as batch_op:
+        batch_op.create_index("ix_flow_events_time", ["tenant", "at"], unique=False)
+        batch_op.create_index("ix_flow_events_turn", ["conversation_key", "turn"], unique=False)
+
+    op.create_table(
+        "flow_steps",
+        sa.Column("id", sa.String(), nullable=False),
+        sa.Column("tenant", sa.String(), nullable=False),
+        sa.Column("conversation_key", sa.String(), nullable=True),
+        sa.Column("turn", sa.Integer(), nullable=False),
+        sa.Column("run_id", sa.String(), nullable=False),
+        sa.Column("flow", sa.String(), nullable=False),
+        sa.Column("state", sa.String(), nullable=False),
+        sa.Column("status", sa.String(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["conversation_key", "turn"], ["turns.conversation_key", "turns.number"], ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id"),
+    )
+    with op.batch_alter_table("flow_steps", schema=None) as batch_op:
+        batch_op.create_index("ix_flow_steps_flow", ["tenant", "flow"], unique=False)
+        batch_op.create_index("ix_flow_steps_turn", ["conversation_key", "turn"], unique=False)
 
     op.create_table(
         "original_parts",
