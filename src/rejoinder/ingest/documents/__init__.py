@@ -1,7 +1,13 @@
 """Documents, their versions and their originals."""
 
 from rejoinder.ingest.documents.library import Library
-from rejoinder.ingest.documents.originals import Received, Receiver, drop_originals, load_original
+from rejoinder.ingest.documents.originals import (
+    Received,
+    Receiver,
+    check_upload_size,
+    drop_originals,
+    load_original,
+)
 from rejoinder.ingest.documents.versions import (
     Content,
     Version,
@@ -18,6 +24,7 @@ __all__ = [
     "Received",
     "Receiver",
     "Version",
+    "check_upload_size",
     "document_ids",
     "drop_originals",
     "load_original",

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import Protocol, TypeVar
 
-from rejoinder.ingest.feeding.scanning import Found, Item, reason_of
+from rejoinder.ingest.feeding.scanning import LARGEST_FILE_MB, Found, Item, reason_of
 from rejoinder.ingest.readers import MEGABYTE
 from rejoinder.platform.errors import InvalidInputError, NotFoundError, RetryLaterError, TooLargeError
 from rejoinder.schemas.knowledge import MAX_PAGE, DocumentInfo, DocumentPage, JobDetail, UploadOptions
@@ -18,7 +18,6 @@ Files = Sequence[tuple[str, bytes]]
 
 _BATCH_FILES = 200
 _BATCH_BYTES = 16 * MEGABYTE
-_LARGEST_FILE = 2048 * MEGABYTE
 _JOBS_AHEAD = 8
 _POLL_SECONDS = 0.25
 _PATIENCE_SECONDS = 120
@@ -58,7 +57,8 @@ async def feed(
     for batch in _batches(found.items.values()):
         files = await asyncio.to_thread(feeder.load_changed, batch)
         await feeder.wait(most_jobs=_JOBS_AHEAD - 1)
-        await feeder.send(files, batch[0].origin)
+        labels = {"origin": batch[0].origin, "encoding": options.encoding or batch[0].encoding}
+        await feeder.send(files, options.model_copy(update=labels))
     await feeder.wait(most_jobs=0)
     if sync:
         await feeder.list_stored()
@@ -93,7 +93,7 @@ class _Feeder:
         files = []
         for item in batch:
             try:
-                if item.size > _LARGEST_FILE:
+                if item.size > LARGEST_FILE_MB * MEGABYTE:
                     raise InvalidInputError(f"The file has {item.size // MEGABYTE:,} MB. Split it.")
                 data = item.load()
             except (OSError, InvalidInputError) as error:
@@ -106,17 +106,16 @@ class _Feeder:
         self._done += len(batch) - len(files)
         return files
 
-    async def send(self, files: Files, origin: str | None) -> None:
+    async def send(self, files: Files, options: UploadOptions) -> None:
         if not files:
             return
         try:
-            options = self._options.model_copy(update={"origin": origin})
             self._jobs[await _patiently(self._destination.upload, files, options)] = 0
         except TooLargeError as error:
             # Only the store knows its limits. Halving finds the batch that fits, or the file that does not.
             if len(files) > 1:
-                await self.send(files[: len(files) // 2], origin)
-                await self.send(files[len(files) // 2 :], origin)
+                await self.send(files[: len(files) // 2], options)
+                await self.send(files[len(files) // 2 :], options)
             else:
                 self.report.failed.append((files[0][0], error.message))
                 self._done += 1
@@ -176,9 +175,8 @@ def _batches(items: Iterable[Item]) -> Iterator[list[Item]]:
     batch: list[Item] = []
     size = 0
     for item in items:
-        if batch and (
-            len(batch) == _BATCH_FILES or size + item.size > _BATCH_BYTES or item.origin != batch[0].origin
-        ):
+        full = len(batch) == _BATCH_FILES or size + item.size > _BATCH_BYTES
+        if batch and (full or (item.origin, item.encoding) != (batch[0].origin, batch[0].encoding)):
             yield batch
             batch, size = [], 0
         batch.append(item)

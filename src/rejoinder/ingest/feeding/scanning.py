@@ -10,6 +10,8 @@ from rejoinder.ingest.names import document_name
 from rejoinder.ingest.readers import supported_suffixes
 from rejoinder.platform.errors import InvalidInputError
 
+LARGEST_FILE_MB = 1024
+"""Past this a file is not even loaded. The store has a limit of its own."""
 _JUNK_PREFIXES = (".", "~$")
 _JUNK = frozenset(
     {
@@ -31,6 +33,7 @@ class Item:
     load: Callable[[], bytes]
     size: int = 0
     origin: str | None = None
+    encoding: str | None = None
 
 
 @dataclass(slots=True)

@@ -2,5 +2,6 @@
 
 from rejoinder.ingest.jobs.ingestion import Ingestion
 from rejoinder.ingest.jobs.standalone import open_destination, open_worker
+from rejoinder.ingest.jobs.submitting import check_knowledge_base
 
-__all__ = ["Ingestion", "open_destination", "open_worker"]
+__all__ = ["Ingestion", "check_knowledge_base", "open_destination", "open_worker"]
