@@ -1,4 +1,4 @@
-"""Tells a line break that a margin forced from one that the writer meant."""
+"""Lines of text: list markers, and which breaks a margin forced and which the writer meant."""
 
 import re
 from collections.abc import Sequence
@@ -6,12 +6,13 @@ from itertools import pairwise
 
 BULLETS = "•◦▪▫■□●○‣⁃∙·►▸➢➤✓✔"
 LIST_MARKER = re.compile(
-    rf"(?:(?P<bullet>[-*+–](?=\s)|[{BULLETS}])|(?:\d{{1,3}}[.)]|\(\d{{1,3}}\)|\(?[a-z]\))(?=\s))\s*(?=\S)"
+    rf"(?:(?P<bullet>[-*+–](?=\s)|[{BULLETS}])|(?:\d{{1,3}}[.)]|\((?:\d{{1,3}}|[ivx]{{2,4}})\)|\(?[a-z]\))(?=\s))\s*(?=\S)"
 )
 LABEL = re.compile(r"[^\W\d][\w /'’&()-]{0,30}:\s")
 _SENTENCE_ENDS = tuple(".!?:。！？：")
 _CLOSERS = "\"'”’»)]*_"
 _MARGINS = range(45, 133)
+_SUPERSCRIPTS = str.maketrans("0123456789+-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻")
 
 
 def ends_sentence(line: str) -> bool:
@@ -44,3 +45,8 @@ def unwrap(lines: Sequence[str]) -> str:
     for line, following in pairwise(lines):
         pieces += [" " if is_wrapped(line, following, margin) else "\n", following]
     return "".join(pieces)
+
+
+def raised(text: str) -> str:
+    """Superscript digits as such, so that 10⁶ does not read as 106, nor a price and its footnote as a price."""
+    return text.translate(_SUPERSCRIPTS) if text.strip().lstrip("+-−").isdecimal() else text

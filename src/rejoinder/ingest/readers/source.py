@@ -1,16 +1,18 @@
 """What a reader is given."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, Self
 
-from rejoinder.platform.decoding import decode_text
-from rejoinder.platform.errors import TooLargeError
+from rejoinder.platform.decoding import decode
+from rejoinder.platform.errors import InvalidInputError, TooLargeError
 
 if TYPE_CHECKING:
     from rejoinder.platform.settings.readers import ReaderSettings
 
 MEGABYTE = 1024 * 1024
+_MAX_WARNINGS = 20
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,12 +53,27 @@ class SourceFile:
     data: bytes = field(repr=False)
     options: ReadOptions
     limits: ReadLimits
+    renew_time: Callable[[], None] = lambda: None
+    """Starts the time limit again, for slow work that is bounded in another way, as OCR is by pages."""
     warnings: list[str] = field(default_factory=list)
-    """Whatever is added here joins the warnings of the result."""
 
     @property
     def suffix(self) -> str:
         return PurePosixPath(self.name.strip()).suffix.lower()
 
-    def text(self) -> str:
-        return decode_text(self.data, self.options.encoding)
+    def text(self, declared_encoding: str | None = None) -> str:
+        decoded = decode(self.data, self.options.encoding, declared=declared_encoding)
+        if decoded.doubt:
+            self.warn(decoded.doubt)
+        return decoded.text
+
+    def warn(self, message: str) -> None:
+        """Tell the operator what was left out or guessed."""
+        if message not in self.warnings and len(self.warnings) < _MAX_WARNINGS:
+            self.warnings.append(message)
+
+    def locked(self) -> InvalidInputError:
+        """The error for a file that the password in hand does not open."""
+        if self.options.password:
+            return InvalidInputError("The password does not open the file. Give the right password.")
+        return InvalidInputError("The file is protected by a password. Give the password with the file.")

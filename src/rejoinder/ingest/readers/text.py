@@ -1,7 +1,7 @@
 """Plain text. The words stay as they are and in their order."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from rejoinder.ingest.blocks import Block, Extracted
@@ -23,13 +23,14 @@ def text_blocks(text: str) -> list[Block]:
     return join_lists(block for run in runs for block in _blocks(run))
 
 
-def join_lists(blocks: Iterator[Block]) -> list[Block]:
+def join_lists(blocks: Iterable[Block]) -> list[Block]:
     """Items with blank lines between them are still one list."""
     joined: list[Block] = []
     for (kind, place), run in groupby(blocks, lambda block: (block.kind, block.place)):
-        joined += (
-            [Block("list", "\n".join(item.text for item in run), place=place)] if kind == "list" else run
-        )
+        group = list(run)
+        if kind == "list":
+            group = [Block("list", "\n".join(item.text for item in group), place=place)]
+        joined += group
     return joined
 
 

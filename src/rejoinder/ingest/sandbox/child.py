@@ -25,7 +25,7 @@ def main(parent: int) -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     with suppress(EOFError):
         while True:
-            send_result(results, _read(receive_file(sys.stdin.buffer)))
+            send_result(results, _read(receive_file(sys.stdin.buffer, results)))
 
 
 def _read(source: SourceFile) -> Extracted | RejoinderError:

@@ -1,18 +1,25 @@
 """What crosses the pipes. Typed MessagePack, not pickle: the child handles files that nobody has vetted."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO
 
 import msgspec
 
 from rejoinder.ingest.blocks import Block, Extracted
-from rejoinder.ingest.readers import SourceFile
+from rejoinder.ingest.readers import ReadLimits, ReadOptions, SourceFile
 from rejoinder.platform.errors import InvalidInputError, RejoinderError, SetupError, TooLargeError
 
 _LENGTH_BYTES = 8
 # Decoding holds the interpreter's lock, so a long document comes in pieces that let the event loop run.
 _BLOCKS_IN_A_MESSAGE = 2000
 _ERRORS = {error.code: error for error in (InvalidInputError, SetupError, TooLargeError)}
+
+
+class _File(msgspec.Struct):
+    name: str
+    data: bytes
+    options: ReadOptions
+    limits: ReadLimits
 
 
 class _Blocks(msgspec.Struct, tag=True):
@@ -29,18 +36,19 @@ class _Refusal(msgspec.Struct, tag=True):
     message: str
 
 
-_REQUEST = msgspec.msgpack.Decoder(SourceFile)
+_REQUEST = msgspec.msgpack.Decoder(_File)
 _REPLY: msgspec.msgpack.Decoder[_Blocks | _Done | _Refusal] = msgspec.msgpack.Decoder(
     _Blocks | _Done | _Refusal
 )
 
 
 def send_file(pipe: IO[bytes], source: SourceFile) -> None:
-    _send(pipe, source)
+    _send(pipe, _File(source.name, source.data, source.options, source.limits))
 
 
-def receive_file(pipe: IO[bytes]) -> SourceFile:
-    return _REQUEST.decode(_receive(pipe))
+def receive_file(pipe: IO[bytes], replies: IO[bytes]) -> SourceFile:
+    file = _REQUEST.decode(_receive(pipe))
+    return SourceFile(file.name, file.data, file.options, file.limits, lambda: _send(replies, _Blocks([])))
 
 
 def send_result(pipe: IO[bytes], result: Extracted | RejoinderError) -> None:
@@ -50,10 +58,11 @@ def send_result(pipe: IO[bytes], result: Extracted | RejoinderError) -> None:
     )
 
 
-def receive_result(pipe: IO[bytes]) -> Extracted | RejoinderError:
+def receive_result(pipe: IO[bytes], renew_time: Callable[[], None]) -> Extracted | RejoinderError:
     blocks: list[Block] = []
     while isinstance(reply := _REPLY.decode(_receive(pipe)), _Blocks):
         blocks += reply.blocks
+        renew_time()
     if isinstance(reply, _Refusal):
         return _ERRORS.get(reply.code, InvalidInputError)(reply.message)
     return Extracted(blocks, reply.title, reply.warnings)

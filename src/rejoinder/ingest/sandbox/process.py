@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
 
 import msgspec
@@ -21,6 +22,7 @@ class ReadingProcess:
     def __init__(self) -> None:
         self._child: subprocess.Popen[bytes] | None = None
         self._killed = threading.Event()
+        self.last_progress = 0.0
 
     @property
     def ended(self) -> bool:
@@ -33,13 +35,16 @@ class ReadingProcess:
             child.kill()
         try:
             send_file(child.stdin, source)
-            return receive_result(child.stdout)
+            return receive_result(child.stdout, self._renew_time)
         except (EOFError, OSError, msgspec.DecodeError):
             self.close()
             return InvalidInputError(
-                f"The reader crashed on this file (exit status {child.returncode}), which is probably corrupt. "
-                "Open it, save a new copy and try that."
+                f"The reader crashed on this file (exit status {child.returncode}), "
+                "which is probably corrupt. Open it, save a new copy and try that."
             )
+
+    def _renew_time(self) -> None:
+        self.last_progress = time.monotonic()
 
     def resident_bytes(self) -> int:
         try:

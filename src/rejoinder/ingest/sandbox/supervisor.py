@@ -62,10 +62,10 @@ class Sandbox:
     async def _watch(self, source: SourceFile) -> Extracted | RejoinderError:
         process, limit = self._process, self._settings.read_memory_mb * MEGABYTE
         reading = asyncio.get_running_loop().run_in_executor(self._thread, process.read, source)
-        deadline = time.monotonic() + self._settings.read_timeout_seconds
+        started = time.monotonic()
         resident = 0
         while (await asyncio.wait([reading], timeout=_WATCH_SECONDS))[1]:
-            if time.monotonic() > deadline:
+            if time.monotonic() - max(started, process.last_progress) > self._settings.read_timeout_seconds:
                 raise TooLargeError(
                     f"Reading the file took longer than {self._settings.read_timeout_seconds:g} seconds. "
                     "Split it, or raise REJOINDER_READ_TIMEOUT_SECONDS."

@@ -6,8 +6,8 @@ from rejoinder.platform.settings.fields import SettingsGroup
 class ReaderSettings(SettingsGroup):
     """Reading files"""
 
-    read_timeout_seconds: PositiveFloat = 600
-    """How long one file may take to read, OCR included."""
+    read_timeout_seconds: PositiveFloat = 300
+    """How long one file may take to read. Each page that OCR reads starts the time again."""
     read_memory_mb: PositiveInt = 2048
     """The resident memory that the reading process may use, in megabytes."""
     read_idle_seconds: PositiveFloat = 30

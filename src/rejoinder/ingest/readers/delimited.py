@@ -1,0 +1,96 @@
+"""CSV and TSV, whatever the separator."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from rejoinder.ingest.blocks import Extracted
+from rejoinder.ingest.readers.source import SourceFile
+from rejoinder.ingest.readers.tables import Row, sheet_blocks
+from rejoinder.platform.errors import InvalidInputError
+
+# In order of preference: commas also occur inside numbers and sentences.
+_SEPARATORS = "\t;|,"
+_STATED_SEPARATOR = re.compile(r'"?sep=([^\n"])"?[,;\t]*\n', re.IGNORECASE)
+# How exports stop a spreadsheet from dropping leading zeros.
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_SAMPLE_CHARACTERS = 1 << 17
+_SAMPLE_ROWS = 200
+
+csv.field_size_limit(2**31 - 1)
+
+
+def read_delimited(source: SourceFile) -> Extracted:
+    text = source.text()
+    if stated := _STATED_SEPARATOR.match(text):
+        text, separator = text[stated.end() :], stated[1]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _fit(_sample(text, candidate)))
+        if not _fit(_sample(text, separator)):
+            separator = "\0"
+    blocks = list(sheet_blocks(_rows(text, separator), "", source.warn))
+    for block in blocks:
+        if block.kind == "table" and block.text.partition("\n")[0].endswith(" | "):
+            surplus = (not line.endswith(" | ") for line in block.text.split("\n")[1:])
+            number = next(number for number, found in zip(block.row_numbers, surplus, strict=True) if found)
+            source.warn(
+                f"Row {number} has more cells than the header has names. "
+                f"If a value holds {separator!r}, put it in double quotes."
+            )
+    return Extracted(blocks)
+
+
+def looks_delimited(text: str, rows: int) -> bool:
+    """Whether text that does not claim to be a table is one: at least `rows` rows, all of one width."""
+    for separator in "\t;,":
+        sample = _sample(text, separator, trim=False)
+        if len(sample) >= rows and len({len(cells) for cells in sample}) == 1 and len(sample[0]) > 1:
+            # In prose a space follows a comma, and a tab starts a line or follows a list marker.
+            is_prose = any(cell.startswith(" ") for cell in sample[0][1:])
+            if not is_prose and all(any(map(str.isalpha, cell)) and len(cell) < 60 for cell in sample[0]):
+                return True
+    return False
+
+
+def _sample(text: str, separator: str, *, trim: bool = True) -> list[list[str]]:
+    reader = csv.reader(io.StringIO(text[:_SAMPLE_CHARACTERS]), delimiter=separator, skipinitialspace=trim)
+    return list(islice((cells for cells in reader if "".join(cells).strip()), _SAMPLE_ROWS))
+
+
+def _fit(sample: list[list[str]]) -> float:
+    """How well a separator explains the rows: how many it splits, and how many into the same number of cells."""
+    widths = Counter(len(cells) for cells in sample if len(cells) > 1)
+    if not widths or (len(sample[0]) == 1 and widths.total() < max(2, len(sample) / 4)):
+        return 0
+    # The wrong separator cuts through quoted values, and leaves their quotes behind.
+    cut = sum(any(cell.count('"') % 2 for cell in cells) for cells in sample)
+    return widths.total() + max(widths.values()) - cut / 2
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    lines = io.StringIO(text).readlines()
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    number = 0
+    while (start := reader.line_num) < len(lines):
+        number += 1
+        try:
+            cells = next(reader)
+        except csv.Error:
+            cells = _loosely_quoted(lines[start : reader.line_num], separator, start + 1)
+        yield Row(
+            [formula[1] if (formula := _TEXT_FORMULA.fullmatch(cell)) else cell for cell in cells], number
+        )
+
+
+def _loosely_quoted(lines: list[str], separator: str, line_number: int) -> list[str]:
+    """A row that breaks the rules of quoting, as long as no other row can have been swallowed by it."""
+    line = lines[0].replace('\\"', '""')
+    if len(lines) > 1 or line.count('"') % 2:
+        raise InvalidInputError(
+            f"Line {line_number} opens a double quote that is not closed where its value ends. "
+            'Close it, and write a quote inside a value as "".'
+        )
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))

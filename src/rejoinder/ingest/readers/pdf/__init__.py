@@ -1,0 +1,5 @@
+"""PDF. PDFium says where each character is; lines, columns, tables and paragraphs are worked out from that."""
+
+from rejoinder.ingest.readers.pdf.reader import read_pdf
+
+__all__ = ["read_pdf"]

@@ -1,0 +1,138 @@
+"""Things on a page. Lengths are in points, and `y` grows downwards in the direction of reading."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import TypeVar
+
+from rejoinder.ingest.readers.lines import LIST_MARKER, raised
+
+# A space wider than this many font sizes separates cells or columns.
+_WORD_GAP = 0.9
+LEADER = "…"
+"""Stands for the row of dots that leads to a page number or a price."""
+_LEADER = re.compile(r" ?(?:\. ?){6,}")
+
+
+@dataclass(slots=True)
+class Box:
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @property
+    def middle(self) -> float:
+        return (self.top + self.bottom) / 2
+
+    @property
+    def centre(self) -> float:
+        return (self.left + self.right) / 2
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+
+@dataclass(slots=True)
+class Span(Box):
+    """A word, or words that follow each other on one line."""
+
+    text: str
+    size: float
+    bold: bool = False
+    order: int = 0
+    """Its position in the file, which usually follows the order of reading."""
+
+
+@dataclass(slots=True)
+class Table(Box):
+    rows: list[list[str]]
+    page: int = 0
+
+
+@dataclass(slots=True)
+class Page:
+    number: int
+    height: float
+    spans: list[Span]
+    tables: list[Table] = field(default_factory=list)
+    rules: list[Box] = field(default_factory=list)
+    """Horizontal lines."""
+    turned: str = ""
+    """Text that runs in another direction than the rest."""
+
+
+B = TypeVar("B", bound=Box)
+
+
+def bounds(boxes: Sequence[Box]) -> tuple[float, float, float, float]:
+    return (
+        min(box.left for box in boxes),
+        min(box.top for box in boxes),
+        max(box.right for box in boxes),
+        max(box.bottom for box in boxes),
+    )
+
+
+def upright(edges: tuple[float, float, float, float], turns: int) -> Box:
+    """From PDF's left, bottom, right and top, on a page whose text is turned by so many quarters."""
+    left, bottom, right, top = edges
+    for _ in range(turns % 4):
+        left, bottom, right, top = bottom, -right, top, -left
+    return Box(left, -top, right, -bottom)
+
+
+def in_lines(boxes: Iterable[B]) -> list[list[B]]:
+    """Boxes that stand side by side, from top to bottom and from left to right."""
+    lines: list[list[B]] = []
+    anchor: Box | None = None
+    for box in sorted(boxes, key=lambda box: box.middle):
+        if isinstance(box, Span) and isinstance(anchor, Span) and _level(anchor, box):
+            lines[-1].append(box)
+            anchor = box if box.size > anchor.size else anchor
+        else:
+            lines.append([box])
+            anchor = box
+    return [sorted(line, key=lambda box: box.left) for line in lines]
+
+
+def joined(spans: Sequence[Span]) -> Span:
+    """One span in the place and style of the bulk of its parts."""
+    main = max(spans, key=lambda span: len(span.text))
+    left, _, right, _ = bounds(spans)
+    pieces = [_written(spans[0], main)]
+    for before, span in pairwise(spans):
+        # PDFium also sees a space where only the font changes.
+        pieces += ["" if abs(span.left - before.right) < main.size * 0.06 else " ", _written(span, main)]
+    text = _LEADER.sub(f" {LEADER} ", "".join(pieces))
+    bold = sum(len(span.text) for span in spans if not span.bold) <= len(text) / 20
+    return Span(left, main.top, right, main.bottom, text, main.size, bold, spans[0].order)
+
+
+def _written(span: Span, main: Span) -> str:
+    is_raised = span.size < main.size * 0.85 and span.bottom < main.bottom - main.size / 4
+    return raised(span.text) if is_raised else span.text
+
+
+def runs(words: Iterable[Span], borders: Sequence[Box] = ()) -> list[Span]:
+    """Words joined up to the next wide gap or border. A list's marker joins its item over any gap that a tab makes."""
+    found: list[list[Span]] = []
+    for word in words:
+        last = found[-1][-1] if found else None
+        if last and _level(last, word) and word.left > last.left - last.size:
+            opens_line = len(found[-1]) == 1 and not (len(found) > 1 and _level(found[-2][-1], last))
+            is_marker = opens_line and LIST_MARKER.match(f"{last.text} x") and last.text not in "-–+*"
+            is_near = word.left - last.right < max(last.size, word.size) * (4 if is_marker else _WORD_GAP)
+            if is_near and not any(
+                last.right < it.left < word.left and it.top < word.middle < it.bottom for it in borders
+            ):
+                found[-1].append(word)
+                continue
+        found.append([word])
+    return [joined(run) for run in found]
+
+
+def _level(first: Span, second: Span) -> bool:
+    return abs(first.middle - second.middle) < max(first.size, second.size) * 0.55

@@ -1,0 +1,112 @@
+"""Finds the tables, titles and notes on a sheet or in a delimited file."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
+
+from rejoinder.ingest.blocks import Block
+from rejoinder.ingest.readers.lines import ends_sentence
+from rejoinder.ingest.readers.tables.cells import Row, is_value
+from rejoinder.ingest.readers.tables.header import is_headless, table_block
+
+_LOOKAHEAD = 30
+
+
+def sheet_blocks(rows: Iterable[Row], place: str, warn: Callable[[str], None]) -> Iterator[Block]:
+    for section in _sections([row for row in rows if row.cells]):
+        start, end = _header_index(section), _notes_index(section)
+        for index, row in enumerate(section[:start]):
+            text = " ".join(row.texts)
+            if index == 0 and len(row.texts) == 1 and len(text) <= 100 and not ends_sentence(text):
+                yield Block("heading", text, level=2, place=place)
+            else:
+                yield Block("paragraph", text, place=place)
+        table = section[start:end]
+        if len(table) < 2 or all(len(row.texts) == 1 and ends_sentence(row.texts[0]) for row in table[:2]):
+            end = start
+        else:
+            if is_headless(table):
+                warn(
+                    f"Row {table[0].number}{place and ' of ' + place} looks like data, not a header, so the "
+                    "columns are numbered. Add a row that names them."
+                )
+            yield table_block(table, place)
+        yield from (Block("paragraph", ", ".join(row.texts), place=place) for row in section[end:])
+
+
+def _sections(rows: list[Row]) -> Iterator[list[Row]]:
+    """Rows by table. Empty rows alone do not end a table: people put them between groups, too."""
+    start = 0
+    for index in range(1, len(rows)):
+        if _gap(rows[index - 1], rows[index]) and _starts_table(
+            rows[start : min(index, start + _LOOKAHEAD)], rows[index : index + _LOOKAHEAD]
+        ):
+            yield rows[start:index]
+            start = index
+    if rows:
+        yield rows[start:]
+
+
+def _gap(above: Row, below: Row) -> bool:
+    return below.number > above.number + 1
+
+
+def _starts_table(before: Sequence[Row], after: Sequence[Row]) -> bool:
+    old = before[_header_index(before) :]
+    titles = next((index for index, row in enumerate(after) if len(row.texts) > 1), len(after))
+    new = after[titles:]
+    if len(old) < 2 or len(new) < 2 or len(old[0].texts) < 2 or _gap(new[0], new[1]):
+        return False
+    header, first = new[0], new[1]
+    if header.cells == old[0].cells:
+        return titles > 0
+    if is_headless(new):
+        return False
+    if not header.columns <= set().union(*(row.columns for row in old)):
+        return not header.has_values or not old[1].has_values
+    # Words above numbers. One such cell among other numbers is a row with "n/a" in it.
+    named = [at for at in header.columns if not is_value(header.cell(at)) and is_value(first.cell(at))]
+    displaced = [at for at in header.columns if all(is_value(row.cell(at)) for row in old[1:])]
+    is_other_shape = header.columns != old[0].columns and (titles > 0 or bool(named or displaced))
+    has_names = not header.has_values and all(len(text) > 3 or text.isalpha() for text in header.texts)
+    return has_names and (
+        is_other_shape or bool(named and titles) or len(named) > 1 or bool(named and not displaced)
+    )
+
+
+def _header_index(rows: Sequence[Row]) -> int:
+    """Where the table starts, below any title, date line or `Label: value` rows."""
+    rows = rows[:_LOOKAHEAD]
+    width = max(len(row.texts) for row in rows)
+    if width == 1:
+        return int(len(rows) > 2 and _gap(rows[0], rows[1]) and not _gap(rows[1], rows[2]))
+    for index, (row, below) in enumerate(pairwise(rows)):
+        count = len(row.texts)
+        if count == 1 and not (width == 2 and min(row.columns) > min(below.columns) and below.has_values):
+            continue
+        is_label = row.texts[0].endswith(":") and count == 2 < width
+        if is_label or (count < len(below.texts) and _is_preamble(row, below)):
+            continue
+        if count <= width / 2 and len(below.texts) <= width / 2 and count <= 2 and _names_follow(rows, width):
+            continue
+        return index
+    return len(rows) - 1 if len(rows) < _LOOKAHEAD else 0
+
+
+def _is_preamble(row: Row, below: Row) -> bool:
+    """A row above a wider one is no header if that one reads like names and this one does not."""
+    if below.has_values or min(row.columns) > min(below.columns):
+        return False
+    return row.has_values or _gap(row, below) or len(row.texts) <= len(below.texts) / 2
+
+
+def _names_follow(rows: Sequence[Row], width: int) -> bool:
+    return not next(row for row in rows if len(row.texts) > width / 2).has_values
+
+
+def _notes_index(rows: Sequence[Row]) -> int:
+    """Where the remarks below a table start: lone cells, after an empty row."""
+    end = len(rows)
+    while end and len(rows[end - 1].texts) == 1:
+        end -= 1
+    gaps = (index for index in range(end, len(rows)) if end and _gap(rows[index - 1], rows[index]))
+    return next(gaps, len(rows))
