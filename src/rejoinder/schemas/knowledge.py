@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, StringConstraints
 
-from rejoinder.schemas.fields import MessageText, Name, Names, RequestBody
+from rejoinder.schemas.fields import MessageText, MetadataFilter, Name, Names, RequestBody, WholeNumber
 from rejoinder.schemas.sources import Source
 
 MAX_PAGE = 1000
@@ -91,10 +91,10 @@ class DocumentPage(BaseModel):
 
 class SearchRequest(RequestBody):
     query: MessageText
-    limit: int = Field(default=10, ge=1, le=100)
+    limit: WholeNumber = Field(default=10, ge=1, le=100)
     rerank: bool = True
     knowledge_bases: Names | None = None
-    metadata: dict[str, Any] | None = None
+    metadata: MetadataFilter | None = None
 
 
 class SearchResults(BaseModel):

@@ -107,5 +107,5 @@ class _Walk:
         if not path.is_file():
             return "not a regular file"
         if path.suffix.lower() not in self._suffixes:
-            return f"type {path.suffix.lower()}" if path.suffix else "no file extension"
+            return f"no reader for {path.suffix.lower()}" if path.suffix else "no file extension"
         return None
