@@ -80,7 +80,7 @@ class ScriptedHost:
     async def context(self, namespaces: list[str]) -> dict[str, dict[str, Any]]:
         return {name: self.namespaces[name] for name in namespaces if name in self.namespaces}
 
-    async def answer(self, question: str) -> DocumentAnswer:
+    async def answer(self, question: str, instructions: str = "") -> DocumentAnswer:
         return DocumentAnswer(
             self.answers.get(question, "The documents do not say."), question in self.answers
         )

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, SerializerFunctionWrapHandler, model_serializer
 
 from rejoinder.schemas.fields import MAX_MESSAGE_CHARACTERS, Name, RequestBody
 from rejoinder.schemas.sources import Source
@@ -79,6 +79,15 @@ class FlowState(BaseModel):
     reset_at: datetime | None = None
     completed_at: datetime | None = None
     expires_at: datetime | None = None
+
+    @model_serializer(mode="wrap")
+    def _without_absent_fields(self, serialize: SerializerFunctionWrapHandler) -> Any:
+        fields = type(self).model_fields
+        return {
+            key: value
+            for key, value in serialize(self).items()
+            if value is not None or fields[key].is_required()
+        }
 
 
 class Finding(BaseModel):

@@ -58,8 +58,10 @@ class CallApi(Action):
                 call, values, tries=tries, idempotency_key=key, secrets=turn.flow.trusted
             )
             result, report = reply.body, {"target": reply.url, "method": self.verb, "status": reply.status}
+        turn.outcome.calls[self.result_field or self.tool_name or report["target"]] = report
         if self.result_field:
             turn.set_field(self.result_field, result)
+            turn.outcome.calls[self.result_field] = look_up(self.result_field, turn.run.data)
         return report
 
     @property

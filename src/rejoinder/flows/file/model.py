@@ -92,6 +92,8 @@ class PromptConfig(FilePart):
 
     question: str = "{{user_response}}"
     """What an `ai_response` state answers."""
+    instructions: str = ""
+    """For the chat model, where there is one. Placeholders are not filled, so users cannot add to it."""
 
 
 class State(FilePart):

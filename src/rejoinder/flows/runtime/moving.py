@@ -12,6 +12,7 @@ from rejoinder.flows.runtime.run import Answer
 from rejoinder.flows.runtime.turn import FlowTurn, Step
 from rejoinder.platform.errors import RejoinderError
 from rejoinder.platform.templates import look_up, render, render_value
+from rejoinder.schemas.fields import MAX_MESSAGE_CHARACTERS
 from rejoinder.schemas.flows import Prompt
 
 MAX_PROMPT_CHARACTERS = 20_000
@@ -148,6 +149,8 @@ async def _skip(turn: FlowTurn) -> Step | None:
 
 async def _answer(turn: FlowTurn) -> None:
     if question := render(turn.state.prompt_config.question, turn.values).strip():
-        answer = await turn.host.answer(question[:MAX_PROMPT_CHARACTERS])
+        answer = await turn.host.answer(
+            question[:MAX_MESSAGE_CHARACTERS], turn.state.prompt_config.instructions
+        )
         turn.outcome.answers.append(answer)
         turn.run.prompt.text = "\n\n".join(filter(None, [turn.run.prompt.text, answer.text]))

@@ -64,6 +64,8 @@ class Outcome:
     failure: str | None = None
     answers: list[DocumentAnswer] = field(default_factory=list)
     actions: list[dict[str, Any]] = field(default_factory=list)
+    calls: dict[str, Any] = field(default_factory=dict)
+    """What each outside call returned. No failure or undo takes one back."""
     events: list[Event] = field(default_factory=list)
     properties: list[tuple[str, Any, PropertyScope]] = field(default_factory=list)
     context: list[ContextWrite] = field(default_factory=list)

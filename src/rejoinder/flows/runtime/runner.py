@@ -46,7 +46,8 @@ class Runner:
         )
         turn = self._turn(flow, run, host)
         try:
-            turn.run.context, turn.run.initial_data = turn.within_limit([context or {}, data or {}])
+            turn.run.context = turn.within_limit(context or {})
+            turn.run.initial_data = turn.within_limit(data or {})
         except ActionError as error:
             raise TooLargeError(error.message) from None
         turn.run.data, turn.outcome.kind = turn.run.initial_data, "started"
@@ -113,6 +114,7 @@ def _unchanged(before: Run, turn: FlowTurn, error: Exception) -> Outcome:
     run.pending = None
     calls = [action for action in turn.outcome.actions if action["type"] == "call_api" or "error" in action]
     outcome = Outcome(run, "failed", prompt=run.prompt, actions=calls, path=turn.outcome.path)
+    outcome.calls = turn.outcome.calls
     if isinstance(error, NoTransitionError | PatternTimeoutError):
         outcome.kind = "no_transition"
     elif isinstance(error, RefusedReplyError):

@@ -33,7 +33,7 @@ class FlowSettings(SettingsGroup):
     """How long after expiry a conversation that only ever used the flow routes is removed."""
     flow_locale: str = "en"
     """How numbers, dates and phone numbers are read when a conversation names no `locale`."""
-    flow_trigger_threshold: float = Field(0.7, gt=0, le=1)
+    flow_trigger_threshold: float = Field(0.68, gt=0, le=1)
     """How close in meaning (cosine) a message must be to one of a flow's `triggers` to start it."""
     flow_max_data_bytes: PositiveInt = 100_000
     """Most data that one run of a flow may hold, as JSON."""

@@ -1,0 +1,25 @@
+"""The bridge between the conversation graph and flows."""
+
+from rejoinder.agents.flows.commands import (
+    FLOW_CONTRACT,
+    InvalidTransitionError,
+    NoRunError,
+    RunExpiredError,
+    has_expired,
+    reply_command,
+    reset_command,
+    start_command,
+)
+from rejoinder.agents.flows.node import FlowNode
+
+__all__ = [
+    "FLOW_CONTRACT",
+    "FlowNode",
+    "InvalidTransitionError",
+    "NoRunError",
+    "RunExpiredError",
+    "has_expired",
+    "reply_command",
+    "reset_command",
+    "start_command",
+]
