@@ -36,6 +36,11 @@ class Caller:
         """An admin of the default tenant, who alone manages other tenants' keys."""
         return self.role == "admin" and self.tenant == DEFAULT_TENANT
 
+    @property
+    def sees_traces(self) -> bool:
+        """A trace holds prompts, and passages that the reply did not quote."""
+        return self.role != "user"
+
     def acting_as(self, user_id: str | None) -> "Caller":
         """The caller once a request has named its user. A user token decides, whatever the request names."""
         return self if user_id is None or self.role == "user" else replace(self, user_id=user_id)

@@ -23,6 +23,8 @@ class ContextDocument(SQLModel, table=True):
     """The last merge. `None` when every merge has been undone, and the document reads as absent."""
     generation: str = Field(default_factory=new_id)
     """Differs after an expiry or a deletion, which puts earlier merges out of undo's and redo's reach."""
+    receipts: list[str] = Field(default_factory=list, sa_type=JSON)
+    """The latest idempotency keys, hashed, so that a retried merge does not overwrite a later one."""
     expires_at: datetime | None = Field(default=None, index=True)
     user_id: str | None = Field(default=None, index=True)
     """The user who made it, where the request named one."""

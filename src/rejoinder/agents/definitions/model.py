@@ -1,0 +1,9 @@
+from pydantic import BaseModel
+
+
+class ModelConfig(BaseModel):
+    pass
+
+
+class ToolConfig(BaseModel):
+    pass

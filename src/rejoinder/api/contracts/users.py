@@ -1,0 +1,56 @@
+from litestar import Router, delete, get, patch
+from litestar.params import JSONBody
+
+from rejoinder.api.http import Call, PathName, allow
+from rejoinder.platform.access import Access
+from rejoinder.schemas.users import Memory, MemoryUpdate, UserExport
+
+
+async def _count(request: Call) -> None:
+    await request.services.limits.count_user("user", request.caller)
+
+
+@get("/memory")
+async def read_user_memory(request: Call, user: PathName) -> Memory:
+    """A user's long-term properties."""
+    return Memory(
+        user_id=user, properties=await request.services.conversations.users.memory(request.caller, user)
+    )
+
+
+@patch("/memory")
+async def update_user_memory(request: Call, user: PathName, data: JSONBody[MemoryUpdate]) -> Memory:
+    """Set long-term properties; `null` removes one."""
+    kept = {name: value for name, value in data.properties.items() if value is not None}
+    users = request.services.conversations.users
+    return Memory(
+        user_id=user,
+        properties=await users.remember(request.caller, user, kept, data.properties.keys() - kept),
+    )
+
+
+@delete("/memory")
+async def erase_user_memory(request: Call, user: PathName) -> None:
+    """Erase a user's long-term properties."""
+    await request.services.conversations.users.forget_all(request.caller, user)
+
+
+@get("/export")
+async def export_user(request: Call, user: PathName) -> UserExport:
+    """All that is stored about a user. A user token gets no traces."""
+    return await request.services.conversations.users.export(request.caller, user)
+
+
+@delete("/")
+async def erase_user(request: Call, user: PathName) -> None:
+    """Erase a user's conversations, attachments, context, properties and tokens."""
+    await request.services.conversations.users.erase(request.caller, user)
+
+
+router = Router(
+    "/api/v1/users/{user:str}",
+    route_handlers=[read_user_memory, update_user_memory, erase_user_memory, export_user, erase_user],
+    before_request=_count,
+    opt=allow(Access.CHAT),
+    tags=["Users"],
+)

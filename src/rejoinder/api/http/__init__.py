@@ -1,0 +1,8 @@
+"""What every route shares: the request, access rules, error bodies and the request log."""
+
+from rejoinder.api.http.access import allow
+from rejoinder.api.http.faults import InvalidFieldsError, validated
+from rejoinder.api.http.parameters import Limit, Offset, PathName
+from rejoinder.api.http.request import Call
+
+__all__ = ["Call", "InvalidFieldsError", "Limit", "Offset", "PathName", "allow", "validated"]

@@ -1,0 +1,81 @@
+"""Runs the application on a socket until it is told to stop."""
+
+import asyncio
+import socket
+from collections.abc import Callable
+
+import uvicorn
+from litestar import Litestar
+
+from rejoinder.api.http.access import is_loopback
+from rejoinder.api.services import Services
+from rejoinder.platform.errors import SetupError
+from rejoinder.platform.settings import Settings
+
+
+class Server:
+    """The port is taken first, so that a clash shows at once, and accepts connections only when it can answer."""
+
+    def __init__(self, app: Litestar, settings: Settings) -> None:
+        self._app = app
+        self._settings = settings
+        self._socket = _bind(settings.host, settings.port)
+        self._uvicorn = uvicorn.Server(
+            uvicorn.Config(
+                app,
+                lifespan="off",
+                log_config=None,
+                access_log=False,
+                server_header=False,
+                proxy_headers=bool(settings.trusted_proxies),
+                forwarded_allow_ips=list(settings.trusted_proxies),
+                timeout_graceful_shutdown=settings.drain_seconds,
+                # Longer than the idle time of common load balancers, which would else reuse a closed connection.
+                timeout_keep_alive=75,
+                ws_max_size=2 * settings.max_attachment_bytes,
+            )
+        )
+
+    @property
+    def url(self) -> str:
+        host, port = self._socket.getsockname()[:2]
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+        return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+    def run(self, on_ready: Callable[[Services], None]) -> None:
+        with self._socket, asyncio.Runner(loop_factory=self._uvicorn.config.get_loop_factory()) as runner:
+            runner.run(self._serve(on_ready))
+
+    def stop(self) -> None:
+        self._uvicorn.should_exit = True
+
+    async def _serve(self, on_ready: Callable[[Services], None]) -> None:
+        # The lifespan runs here and not in uvicorn, which would print a set-up error as a traceback.
+        async with self._app.lifespan():
+            services: Services = self._app.state.services
+            if not is_loopback(self._settings.host) and not await services.keys.required():
+                raise SetupError(
+                    f"Anyone who can reach {self._settings.host} could use this server, because it has no key. "
+                    f"Run `rejoinder keys create --data-dir {self._settings.data_dir}` first, or set REJOINDER_API_KEY."
+                )
+            if not self._uvicorn.should_exit:
+                self._socket.listen(self._uvicorn.config.backlog)
+                services.first_documents.add_done_callback(
+                    lambda task: task.cancelled() or on_ready(services)
+                )
+                await self._uvicorn.serve([self._socket])
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    listener = socket.socket(
+        socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP
+    )
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        listener.bind((host, port))
+    except OSError as error:
+        listener.close()
+        raise SetupError(
+            f"Cannot listen on {host}:{port}: {error.strerror}. Stop what is using it, or choose another --host or --port."
+        ) from error
+    return listener

@@ -1,0 +1,5 @@
+from rejoinder.client.transport import Resource
+
+
+class Insights(Resource):
+    pass
