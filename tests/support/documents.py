@@ -3,7 +3,8 @@ SHOP = {
 
 ## Refunds
 
-Refunds take five working days after the parcel reaches the warehouse. The money goes back to the card that paid.
+Refunds take five working days after the parcel reaches the warehouse.
+The money goes back to the card that paid.
 
 ## How to return an order
 
@@ -19,5 +20,5 @@ Standard shipping costs 4 euros and takes three days. Orders above 50 euros ship
 
 We deliver to Norway and Switzerland, where the buyer pays the customs duty.
 """,
-    "warranty.txt": "Every kettle has a warranty of two years. The warranty does not cover limescale damage.\n",
+    "warranty.txt": "Every kettle has a warranty of two years. The warranty does not cover limescale.\n",
 }

@@ -78,7 +78,8 @@ class Transport:
                 yield response
         except (httpx.ConnectError, httpx.ConnectTimeout) as error:
             raise ServerUnreachableError(
-                f"No server answers at {self.url}. Start one with `rejoinder serve`, or give its address with --url."
+                f"No server answers at {self.url}. "
+                "Start one with `rejoinder serve`, or give its address with --url."
             ) from error
         except httpx.HTTPError as error:
             raise ClientError(f"The request to {self.url} failed: {error or type(error).__name__}") from error

@@ -1,7 +1,7 @@
 """One change at a time to a conversation, in order of arrival, across every server.
 
-On one server, requests wait in a first-in first-out lock. Between servers, a running turn holds a lease on the
-conversation's row and renews it, so a server that dies blocks the conversation only until the lease runs out.
+On one server, requests wait in a first-in first-out lock. Between servers, a running turn holds and renews a
+lease on the conversation's row, so a server that dies blocks the conversation only until the lease runs out.
 """
 
 import asyncio

@@ -19,7 +19,7 @@ def visible_properties(state: State, long_term: Mapping[str, Any]) -> dict[str, 
 
 
 class TurnMemory:
-    """A turn's view of properties and context. Its writes are staged, and commit with the turn or not at all."""
+    """A turn's view of properties and context. Its writes commit with the turn, or not at all."""
 
     def __init__(
         self,

@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 
 class Database:
-    """Runs a function as one transaction on a worker thread: one hop off the event loop, on either dialect."""
+    """Runs a function as one transaction on a worker thread: one hop off the event loop."""
 
     def __init__(self, dialect: Dialect) -> None:
         self.dialect = dialect
