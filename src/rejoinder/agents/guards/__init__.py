@@ -15,3 +15,6 @@ class Guards:
 
     async def screen_output(self, state: State, turn: TurnContext) -> Command[str]:
         return Command(goto="record")
+
+    async def screen_piece(self, turn: TurnContext, text: str) -> str | None:
+        return text
