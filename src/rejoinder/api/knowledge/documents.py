@@ -1,9 +1,8 @@
 import re
-from typing import Annotated
 from urllib.parse import quote
 
 from litestar import MediaType, Response, delete, get
-from litestar.params import QueryParameter
+from litestar.params import FromQuery
 from litestar.response import Stream
 
 from rejoinder.api.http import Call, Limit, Offset, PathName, allow
@@ -19,9 +18,9 @@ _INERT = {"X-Content-Type-Options": "nosniff", "Content-Security-Policy": "sandb
 @get("/documents", opt=_READ)
 async def list_documents(
     request: Call,
-    knowledge_base: Annotated[str | None, QueryParameter()] = None,
-    name: Annotated[str | None, QueryParameter()] = None,
-    status: Annotated[DocumentStatus | None, QueryParameter()] = None,
+    knowledge_base: FromQuery[str | None] = None,
+    name: FromQuery[str | None] = None,
+    status: FromQuery[DocumentStatus | None] = None,
     limit: Limit = 100,
     offset: Offset = 0,
 ) -> DocumentPage:

@@ -1,7 +1,5 @@
-from typing import Annotated
-
 from litestar import get, post
-from litestar.params import QueryParameter
+from litestar.params import FromQuery, JSONBody
 
 from rejoinder.api.http import Call, Limit, Offset, PathName
 from rejoinder.schemas.knowledge import JobDetail, JobPage, JobStatus, ReadingOptions
@@ -10,7 +8,7 @@ from rejoinder.schemas.knowledge import JobDetail, JobPage, JobStatus, ReadingOp
 @get("/jobs")
 async def list_jobs(
     request: Call,
-    status: Annotated[JobStatus | None, QueryParameter()] = None,
+    status: FromQuery[JobStatus | None] = None,
     limit: Limit = 100,
     offset: Offset = 0,
 ) -> JobPage:
@@ -21,9 +19,7 @@ async def list_jobs(
 
 
 @get("/jobs/{job_id:str}")
-async def get_job(
-    request: Call, job_id: PathName, files: Annotated[bool, QueryParameter()] = True
-) -> JobDetail:
+async def get_job(request: Call, job_id: PathName, files: FromQuery[bool] = True) -> JobDetail:
     """Progress, and a result for each file. `files=false` leaves those out, for cheap polling."""
     return await request.services.ingestion.jobs.describe(request.caller.tenant, job_id, files=files)
 
@@ -37,7 +33,9 @@ async def cancel_job(request: Call, job_id: PathName) -> JobDetail:
 
 
 @post("/jobs/{job_id:str}/retry", status_code=202)
-async def retry_job(request: Call, job_id: PathName, data: ReadingOptions | None = None) -> JobDetail:
+async def retry_job(
+    request: Call, job_id: PathName, data: JSONBody[ReadingOptions | None] = None
+) -> JobDetail:
     """Run the failed and cancelled files again, with a password or an encoding if they need one."""
     jobs = request.services.ingestion.jobs
     await jobs.retry(request.caller.tenant, job_id, data or ReadingOptions())

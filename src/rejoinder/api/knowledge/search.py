@@ -1,4 +1,5 @@
 from litestar import post
+from litestar.params import JSONBody
 
 from rejoinder.api.http import Call, allow
 from rejoinder.ingest.jobs import check_knowledge_base
@@ -8,7 +9,7 @@ from rejoinder.schemas.knowledge import SearchRequest, SearchResults
 
 
 @post("/search", status_code=200, opt=allow(Access.SEARCH))
-async def search(request: Call, data: SearchRequest) -> SearchResults:
+async def search(request: Call, data: JSONBody[SearchRequest]) -> SearchResults:
     """The passages that match best, best first."""
     for name in data.knowledge_bases or ():
         check_knowledge_base(name)
