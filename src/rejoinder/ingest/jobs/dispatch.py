@@ -1,10 +1,14 @@
 """Tells workers that files are waiting. A lost call costs a moment: workers also look for themselves."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
-from typing import Protocol
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import aclosing, asynccontextmanager
+from typing import TYPE_CHECKING, Protocol
 
 from rejoinder.platform.settings import Settings
+
+if TYPE_CHECKING:
+    from rejoinder.ingest.jobs.saq_dispatch import SaqDispatch
 
 Task = Callable[[], Awaitable[None]]
 
@@ -14,8 +18,6 @@ class Dispatch(Protocol):
 
     async def serve(self, task: Task) -> None:
         """Run the task once for each announcement, `worker_files` at a time, until cancelled."""
-
-    async def close(self) -> None: ...
 
 
 class LocalDispatch:
@@ -37,13 +39,19 @@ class LocalDispatch:
             for _ in range(self._places):
                 places.create_task(answer())
 
-    async def close(self) -> None:
-        """Nothing is held."""
 
-
-def open_dispatch(settings: Settings) -> Dispatch:
+@asynccontextmanager
+async def open_dispatch(settings: Settings) -> AsyncIterator[Dispatch]:
     if settings.redis_url is None:
-        return LocalDispatch(settings)
-    from rejoinder.ingest.jobs.saq_dispatch import SaqDispatch
+        yield LocalDispatch(settings)
+        return
 
-    return SaqDispatch(settings, settings.redis_url.get_secret_value())
+    def connect() -> "SaqDispatch":
+        from rejoinder.ingest.jobs.saq_dispatch import SaqDispatch
+
+        return SaqDispatch(settings, url)
+
+    url = settings.redis_url.get_secret_value()
+    # In a thread, because importing SAQ starts a process.
+    async with aclosing(await asyncio.to_thread(connect)) as dispatch:
+        yield dispatch

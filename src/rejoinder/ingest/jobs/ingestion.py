@@ -29,26 +29,28 @@ class Ingestion:
     Without `search`, the servers' indexes catch up from SQL by themselves.
     """
 
+    jobs: JobDesk
+    """Only while `running`."""
+
     def __init__(
         self, settings: Settings, database: Database, encoders: Encoders, search: Search | None
     ) -> None:
         self._settings = settings
         self._database = database
         self._search = search
-        self._dispatch = open_dispatch(settings)
         self._pipeline = Pipeline(settings, database, encoders)
-        self.jobs = JobDesk(settings, database, self._dispatch)
         self.documents = Library(database)
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         """Run jobs, unless the `worker` setting is off. At the end, unfinished files go back to the queue."""
         async with AsyncExitStack() as stack:
-            stack.push_async_callback(self._dispatch.close)
+            dispatch = await stack.enter_async_context(open_dispatch(self._settings))
+            self.jobs = JobDesk(self._settings, self._database, dispatch)
             stack.push_async_callback(self._pipeline.close)
             if self._settings.worker:
                 await stack.enter_async_context(
-                    run_worker(self._settings, self._database, self._pipeline, self._dispatch, self._search)
+                    run_worker(self._settings, self._database, self._pipeline, dispatch, self._search)
                 )
             yield
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, get_args
 
-from sqlalchemy import ColumnElement, Row, Select, case, select
+from sqlalchemy import Row, Select, bindparam, case, select
 from sqlmodel import Session, col, func
 
 from rejoinder.platform.errors import NotFoundError
@@ -19,15 +19,19 @@ _STATUS = case(
     else_="succeeded",
 )
 _PROGRESS = case((col(JobFile.status).in_(UNFINISHED), col(JobFile.progress)), else_=1.0)
-_FILES = select(
-    col(JobFile.name),
-    col(JobFile.status),
-    col(JobFile.error),
-    col(JobFile.document_id),
-    col(JobFile.outcome),
-    col(JobFile.warnings),
-    _PROGRESS.label("progress"),
-).order_by(col(JobFile.position))
+_FILES = (
+    select(
+        col(JobFile.name),
+        col(JobFile.status),
+        col(JobFile.error),
+        col(JobFile.document_id),
+        col(JobFile.outcome),
+        col(JobFile.warnings),
+        _PROGRESS.label("progress"),
+    )
+    .where(col(JobFile.job_id) == bindparam("job"))
+    .order_by(col(JobFile.position))
+)
 _SUMMARIES = (
     select(
         col(Job.id),
@@ -39,6 +43,7 @@ _SUMMARIES = (
         *(count.label(status) for status, count in _COUNTS.items()),
     )
     .join_from(Job, JobFile)
+    .where(col(Job.tenant) == bindparam("tenant"), col(Job.id).in_(bindparam("jobs", expanding=True)))
     .group_by(col(Job.id))
     .order_by(col(Job.created_at).desc(), col(Job.id))
 )
@@ -49,10 +54,10 @@ def no_such_job() -> NotFoundError:
 
 
 def describe_job(session: Session, tenant: str, job_id: str, *, files: bool = True) -> JobDetail:
-    found = _summaries(session, col(Job.tenant) == tenant, col(Job.id) == job_id)
+    found = _summaries(session, tenant, [job_id])
     if not found:
         raise no_such_job()
-    rows = session.connection().execute(_FILES.where(col(JobFile.job_id) == job_id)).all() if files else []
+    rows = session.connection().execute(_FILES, {"job": job_id}).all() if files else []
     return JobDetail(**dict(found[0]), files=[FileResult(**row._asdict()) for row in rows])
 
 
@@ -64,11 +69,13 @@ def list_jobs(session: Session, tenant: str, status: JobStatus | None, limit: in
     page = chosen.order_by(col(Job.created_at).desc(), col(Job.id)).limit(limit).offset(offset)
     job_ids: Sequence[str] = session.connection().scalars(page).all()
     total = session.connection().execute(select(func.count()).select_from(chosen.subquery())).scalar_one()
-    return JobPage(jobs=_summaries(session, col(Job.id).in_(job_ids)), total=total)
+    return JobPage(jobs=_summaries(session, tenant, job_ids), total=total)
 
 
-def _summaries(session: Session, *conditions: ColumnElement[bool]) -> list[JobSummary]:
-    return [_summary(row) for row in session.connection().execute(_SUMMARIES.where(*conditions))]
+def _summaries(session: Session, tenant: str, job_ids: Sequence[str]) -> list[JobSummary]:
+    return [
+        _summary(row) for row in session.connection().execute(_SUMMARIES, {"tenant": tenant, "jobs": job_ids})
+    ]
 
 
 def _summary(row: Row[Any]) -> JobSummary:

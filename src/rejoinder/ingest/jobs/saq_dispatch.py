@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import logging
 from typing import ClassVar
 
 from rejoinder.ingest.jobs.dispatch import Task
@@ -17,7 +18,7 @@ try:
 except ImportError as error:
     raise SetupError("Redis needs the `cluster` extra: pip install '.[cluster]'") from error
 
-MOST_CALLS = 32
+_MOST_CALLS = 32
 _HEARTBEAT_SECONDS = 60
 _DEQUEUE_SECONDS = 2
 
@@ -38,12 +39,15 @@ class _EmbeddedWorker(Worker[Context]):
 class SaqDispatch:
     def __init__(self, settings: Settings, url: str) -> None:
         self._places = settings.worker_files
-        redis = Redis.from_url(url, socket_connect_timeout=2, socket_timeout=_DEQUEUE_SECONDS + 3)
+        try:
+            redis = Redis.from_url(url, socket_connect_timeout=2, socket_timeout=_DEQUEUE_SECONDS + 3)
+        except ValueError as error:
+            raise SetupError(f"REJOINDER_REDIS_URL is not valid: {error}") from error
         self._queue = RedisQueue(redis, name=f"{settings.redis_prefix}:ingest")
 
     async def announce(self, files: int) -> None:
         try:
-            for _ in range(min(files, MOST_CALLS) - await self._queue.count("queued")):
+            for _ in range(min(files, _MOST_CALLS) - await self._queue.count("queued")):
                 await self._queue.enqueue("drain", timeout=0, heartbeat=_HEARTBEAT_SECONDS, ttl=-1)
         except (RedisError, OSError) as error:
             raise UnavailableError("Redis cannot be reached, so jobs wait until it is back.") from error
@@ -61,11 +65,17 @@ class SaqDispatch:
                 await task()
                 beating.cancel()
 
+        # SAQ warns at every stop that it cancels tasks, which here is how files are handed back.
+        logging.getLogger("saq").setLevel(logging.ERROR)
         await self._queue.connect()
         await _EmbeddedWorker(
-            self._queue, [("drain", drain)], concurrency=self._places, dequeue_timeout=_DEQUEUE_SECONDS
+            self._queue,
+            [("drain", drain)],
+            concurrency=self._places,
+            dequeue_timeout=_DEQUEUE_SECONDS,
+            timers={"schedule": 60, "abort": 10},
         ).start()
 
-    async def close(self) -> None:
+    async def aclose(self) -> None:
         with contextlib.suppress(RedisError, OSError):
             await self._queue.disconnect()

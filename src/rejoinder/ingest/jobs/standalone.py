@@ -50,8 +50,7 @@ async def _open(settings: Settings) -> AsyncIterator[_Standalone]:
     async with AsyncExitStack() as stack:
         database = await asyncio.to_thread(open_database, settings)
         stack.push_async_callback(asyncio.to_thread, database.close)
-        dispatch = open_dispatch(settings)
-        stack.push_async_callback(dispatch.close)
+        dispatch = await stack.enter_async_context(open_dispatch(settings))
         yield _Standalone(settings, database, dispatch, stack)
 
 
