@@ -263,6 +263,21 @@ def upgrade() -> None:
         batch_op.create_index(batch_op.f("ix_turns_asked_at"), ["asked_at"], unique=False)
 
     op.create_table(
+        "chat_histories",
+        sa.Column("conversation_key", sa.String(), nullable=False),
+        sa.Column("turn", sa.Integer(), nullable=False),
+        sa.Column("digest", sa.String(), nullable=False),
+        sa.Column("continued_by", sa.String(), nullable=True),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["conversation_key", "turn"], ["turns.conversation_key", "turns.number"], ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("conversation_key", "turn"),
+    )
+    with op.batch_alter_table("chat_histories", schema=None) as batch_op:
+        batch_op.create_index(batch_op.f("ix_chat_histories_digest"), ["digest"], unique=False)
+
+    op.create_table(
         "flow_events",
         sa.Column("id", sa.String(), nullable=False),
         sa.Column("tenant", sa.String(), nullable=False),
