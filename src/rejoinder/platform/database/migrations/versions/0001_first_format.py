@@ -72,6 +72,7 @@ def upgrade() -> None:
         sa.UniqueConstraint("tenant", "id", name="uq_conversations_id"),
     )
     with op.batch_alter_table("conversations", schema=None) as batch_op:
+        batch_op.create_index("ix_conversations_activity", ["tenant", "updated_at"], unique=False)
         batch_op.create_index(
             batch_op.f("ix_conversations_flow_expires_at"), ["flow_expires_at"], unique=False
         )
