@@ -40,7 +40,10 @@ class SaqDispatch:
     def __init__(self, settings: Settings, url: str) -> None:
         self._places = settings.worker_files
         try:
-            redis = Redis.from_url(url, socket_connect_timeout=2, socket_timeout=_DEQUEUE_SECONDS + 3)
+            # Otherwise each new connection reads the library's version from disk, on the event loop.
+            redis = Redis.from_url(
+                url, driver_info=None, socket_connect_timeout=2, socket_timeout=_DEQUEUE_SECONDS + 3
+            )
         except ValueError as error:
             raise SetupError(f"REJOINDER_REDIS_URL is not valid: {error}") from error
         self._queue = RedisQueue(redis, name=f"{settings.redis_prefix}:ingest")
