@@ -8,10 +8,12 @@ from hypothesis import HealthCheck, settings
 
 from rejoinder.platform.encoders import Encoders
 from rejoinder.platform.settings import Settings
+from rejoinder.platform.telemetry import silence_libraries
 from tests.support.backends import BACKENDS, fresh_store
 from tests.support.documents import SHOP
 from tests.support.servers import RunningServer
 
+silence_libraries()
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

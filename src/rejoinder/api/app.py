@@ -19,7 +19,6 @@ from rejoinder.api import (
     operations,
     pages,
     socket,
-    streaming,
 )
 from rejoinder.api.http import Call, validated
 from rejoinder.api.http.access import gate
@@ -30,7 +29,7 @@ from rejoinder.api.services import open_services
 from rejoinder.platform.encoders import Encoders
 from rejoinder.platform.settings import Settings
 
-_FEATURES = contracts, streaming, socket, flows, knowledge, citations, interop, insights, pages, operations
+_FEATURES = contracts, socket, flows, knowledge, citations, interop, insights, pages, operations
 
 
 class _Models(PydanticInitPlugin):
@@ -56,6 +55,7 @@ def create_app(
     app = Litestar(
         route_handlers=[docs_page, *(feature.routes(settings) for feature in _FEATURES)],
         lifespan=[lifespan],
+        middleware=[operations.Admission(settings)],
         guards=[gate],
         request_class=Call,
         request_max_body_size=settings.max_request_bytes,

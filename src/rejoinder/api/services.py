@@ -63,6 +63,7 @@ async def open_services(
         guards = Guards(settings, stores.encoders, outbound)
         responder = Responder(settings, stores, outbound, guards)
         stack.push_async_callback(responder.close)
+        await responder.prepare(await agents.available())
         flows = FlowNode(settings, stores, outbound, responder)
         await flows.load()
         graph = await asyncio.to_thread(ConversationGraph, guards, flows, responder)

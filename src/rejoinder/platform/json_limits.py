@@ -33,5 +33,6 @@ def check_size(value: Any, max_bytes: int, what: str, setting: str) -> None:
     size = len(json.dumps(value, ensure_ascii=False, separators=(",", ":")).encode())
     if size > max_bytes:
         raise TooLargeError(
-            f"{what} would take {size:,} bytes, and the limit is {max_bytes:,}. Store less, or raise {setting}."
+            f"{what} would take {size:,} bytes, and the limit is {max_bytes:,}. "
+            f"Store less, or raise {setting}."
         )

@@ -8,6 +8,7 @@ from rejoinder.agents.turns import TurnInput
 from rejoinder.api.contracts.agent_steps import conversation_memory, properties_in
 from rejoinder.api.http import Call, PathName, allow, validated
 from rejoinder.api.http.openapi import accepts
+from rejoinder.api.http.request import Connection, caller_of, note, services_of
 from rejoinder.platform.access import Access
 from rejoinder.platform.decoding import decode_text
 from rejoinder.schemas.agents import (
@@ -23,10 +24,12 @@ Detailed = Annotated[bool, QueryParameter(name="returnDetailed")]
 CurrentStepOnly = Annotated[bool, QueryParameter(name="returnCurrentStepOnly")]
 
 
-async def _count(request: Call) -> None:
+async def _count(request: Connection) -> None:
+    if request.scope.get("method") == "OPTIONS":
+        return
     conversation_id = request.path_params.get("conversation_id")
-    request.note(session_id=conversation_id)
-    await request.services.limits.count_session(request.caller, conversation_id)
+    note(request, session_id=conversation_id)
+    await services_of(request).limits.count_session(caller_of(request), conversation_id)
 
 
 def _created(conversation_id: str) -> Response[Started]:

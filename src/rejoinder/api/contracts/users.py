@@ -2,12 +2,15 @@ from litestar import Router, delete, get, patch
 from litestar.params import JSONBody
 
 from rejoinder.api.http import Call, PathName, allow
+from rejoinder.api.http.request import Connection, caller_of, services_of
 from rejoinder.platform.access import Access
 from rejoinder.schemas.users import Memory, MemoryUpdate, UserExport
 
 
-async def _count(request: Call) -> None:
-    await request.services.limits.count_user("user", request.caller)
+async def _count(request: Connection) -> None:
+    if request.scope.get("method") == "OPTIONS":
+        return
+    await services_of(request).limits.count_user("user", caller_of(request))
 
 
 @get("/memory")

@@ -4,6 +4,7 @@ import ipaddress
 from typing import Any
 from urllib.parse import urlsplit
 
+from litestar.enums import ScopeType
 from litestar.handlers import BaseRouteHandler
 
 from rejoinder.api.http.request import Connection, note, services_of
@@ -29,7 +30,7 @@ async def gate(connection: Connection, handler: BaseRouteHandler) -> None:
     if "\0" in scope["path"] or b"%00" in scope["query_string"]:
         raise InvalidInputError("The address holds a NUL character (%00). Remove it.")
     # A socket identifies itself once it is open, because a browser cannot give it a header.
-    if scope["type"] == "websocket" or scope.get("method") == "OPTIONS":
+    if scope["type"] == ScopeType.WEBSOCKET or scope.get("method") == "OPTIONS":
         return
     access: Access = handler.opt["access"]
     if access is not Access.OPEN:

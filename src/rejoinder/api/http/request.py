@@ -20,6 +20,11 @@ def services_of(connection: Connection) -> "Services":
     return services
 
 
+def caller_of(connection: Connection) -> Caller:
+    caller: Caller = connection.scope["state"]["caller"]
+    return caller
+
+
 def note(connection: Connection, **fields: Any) -> None:
     """Add to the request's log line. Never message text, never a secret."""
     connection.scope["state"].setdefault("logged", {}).update(fields)
@@ -34,8 +39,7 @@ class Call(Request[Any, Any, Any]):
 
     @property
     def caller(self) -> Caller:
-        caller: Caller = self.scope["state"]["caller"]
-        return caller
+        return caller_of(self)
 
     @property
     def idempotency_key(self) -> str | None:

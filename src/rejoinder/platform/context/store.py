@@ -88,7 +88,7 @@ class ContextStore:
 
     def copy(self, session: Session, source: Owner, target: Owner) -> None:
         for document in session.exec(select(ContextDocument).where(source.documents)).all():
-            session.add(ContextDocument(**document.model_dump() | {"owner": target.id}))
+            session.add(ContextDocument(**document.model_dump(exclude={"owner"}), owner=target.id))
 
     def erase(self, session: Session, owner: Owner, namespace: str | None = None) -> None:
         self.lock(session, owner)
@@ -110,7 +110,8 @@ class ContextStore:
         )
         if len(session.exec(live).all()) >= most:
             raise TooLargeError(
-                f"A session holds at most {most} namespaces. Delete one, or raise REJOINDER_MAX_CONTEXT_NAMESPACES."
+                f"A session holds at most {most} namespaces. "
+                "Delete one, or raise REJOINDER_MAX_CONTEXT_NAMESPACES."
             )
 
     def _check_size(self, owner: Owner, entries: dict[str, Any]) -> None:

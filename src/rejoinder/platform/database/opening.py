@@ -24,7 +24,8 @@ def open_database(settings: Settings) -> Database:
         settings.data_dir.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise SetupError(
-            f"The data folder {settings.data_dir} cannot be made: {error.strerror}. Choose another with --data-dir."
+            f"The data folder {settings.data_dir} cannot be made: {error.strerror}. "
+            "Choose another with --data-dir."
         ) from error
     path = settings.data_dir / SQLITE_FILE
     return _migrated(Sqlite(path), str(path))

@@ -12,6 +12,7 @@ class Conversation(SQLModel, table=True):
     __tablename__ = "conversations"
     __table_args__ = (
         UniqueConstraint("tenant", "id", name="uq_conversations_id"),
+        Index("ix_conversations_activity", "tenant", "updated_at"),
         Index("ix_conversations_user", "tenant", "user_id", "updated_at"),
     )
 

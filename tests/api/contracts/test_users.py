@@ -1,0 +1,65 @@
+import pytest
+
+pytestmark = pytest.mark.every_backend
+REMEMBERED = {"colour": {"value": "teal", "scope": "longTerm"}}
+
+
+def test_memory_is_read_changed_and_erased(server):
+    users = server.client.users
+    conversation = server.client.agents.start(user_id="mia", context=REMEMBERED)
+
+    assert users.remember("mia", {"size": "M"}) == {"colour": "teal", "size": "M"}
+    assert users.remember("mia", {"colour": None}) == users.memory("mia") == {"size": "M"}
+    assert list(server.client.agents.get(conversation).conversation_properties) == ["size"]
+    users.forget("mia")
+    assert users.memory("mia") == {}
+
+
+@pytest.mark.parametrize(
+    "erase",
+    [lambda users, user: users.forget(user), lambda users, user: users.remember(user, {"colour": None})],
+)
+def test_neither_undo_nor_redo_brings_back_what_was_erased(server, erase, request):
+    agents, user = server.client.agents, request.node.name
+    conversation = agents.start(user_id=user, context=REMEMBERED)
+    agents.send(conversation, "Hi", context={"colour": {"value": "red", "scope": "longTerm"}})
+    erase(server.client.users, user)
+
+    agents.undo(conversation)
+    assert server.client.users.memory(user) == {}
+    agents.redo(conversation)
+    assert server.client.users.memory(user) == {}
+
+
+def test_all_that_is_stored_about_a_user_is_exported_and_erased(server, tmp_path):
+    client = server.client
+    (tmp_path / "cv.txt").write_text("I am a zookeeper.")
+    conversation = client.agents.start(user_id="zed", context=REMEMBERED)
+    client.conversations.send(conversation, "Hello", attachments=[tmp_path / "cv.txt"])
+    client.chat("Thanks", conversation)
+    client.agents.undo(conversation)
+    client.context.merge(conversation, "cart", {"items": 2}, 600)
+    server.http.post(
+        "/v1/context/no-conversation/n?user_id=zed", json={"ttlSeconds": 600, "payload": {"a": 1}}
+    )
+    bystander = client.agents.start(user_id="other", context=REMEMBERED)
+
+    export = client.users.export("zed")
+
+    [exported] = export.conversations
+    assert export.properties == {"colour": "teal"}
+    assert [turn.message for turn in exported.turns] == [None, "Hello"]
+    assert [turn.message for turn in exported.undone_turns] == ["Thanks"]
+    assert [file["name"] for file in exported.attachments] == ["cv.txt"]
+    assert {document.namespace for document in export.context} == {"cart", "n"}
+
+    client.users.erase("zed")
+
+    assert client.users.export("zed").model_dump() == {
+        "user_id": "zed",
+        "properties": {},
+        "conversations": [],
+        "context": [],
+    }
+    assert client.context.get(conversation, "cart") is None
+    assert client.agents.get(bystander).conversation_properties["colour"].value == "teal"
