@@ -8,9 +8,13 @@ import uvicorn
 from litestar import Litestar
 
 from rejoinder.api.http.access import is_loopback
+from rejoinder.api.operations import draining_sockets, pending_turns
 from rejoinder.api.services import Services
 from rejoinder.platform.errors import SetupError
 from rejoinder.platform.settings import Settings
+from rejoinder.platform.telemetry import exporting_traces
+
+_WIND_UP_SECONDS = 5
 
 
 class Server:
@@ -32,6 +36,7 @@ class Server:
                 timeout_graceful_shutdown=settings.drain_seconds,
                 # Longer than the idle time of common load balancers, which would else reuse a closed connection.
                 timeout_keep_alive=75,
+                ws=draining_sockets(lambda: pending_turns(app.state.services) > 0),
                 ws_max_size=2 * settings.max_attachment_bytes,
             )
         )
@@ -43,7 +48,8 @@ class Server:
         return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
     def run(self, on_ready: Callable[[Services], None]) -> None:
-        with self._socket, asyncio.Runner(loop_factory=self._uvicorn.config.get_loop_factory()) as runner:
+        loop = self._uvicorn.config.get_loop_factory()
+        with self._socket, exporting_traces(self._settings), asyncio.Runner(loop_factory=loop) as runner:
             runner.run(self._serve(on_ready))
 
     def stop(self) -> None:
@@ -64,6 +70,9 @@ class Server:
                     lambda task: task.cancelled() or on_ready(services)
                 )
                 await self._uvicorn.serve([self._socket])
+                # What the drain had to cancel still needs the stores, to give up its claims.
+                if cancelled := self._uvicorn.server_state.tasks:
+                    await asyncio.wait(cancelled, timeout=_WIND_UP_SECONDS)
 
 
 def _bind(host: str, port: int) -> socket.socket:

@@ -1,10 +1,37 @@
+import asyncio
+from collections.abc import Awaitable
+
 from litestar import Router, get
 from sqlmodel import select
 
 from rejoinder import __version__
 from rejoinder.api.http import Call, allow
 from rejoinder.platform.access import Access
-from rejoinder.platform.errors import UnavailableError
+from rejoinder.platform.errors import RejoinderError, UnavailableError
+
+PATIENCE_SECONDS = 3
+
+
+async def faults(request: Call) -> dict[str, str | None]:
+    """For each back end in use, what is wrong with it."""
+    services = request.services
+    checks: dict[str, Awaitable[object]] = {
+        "database": services.stores.database.read(lambda session: session.exec(select(1)).one()),
+        "index": services.stores.search.check(),
+    }
+    if services.redis:
+        checks["redis"] = services.events.check()
+    return dict(zip(checks, await asyncio.gather(*map(_fault, checks, checks.values())), strict=True))
+
+
+async def _fault(name: str, check: Awaitable[object]) -> str | None:
+    try:
+        await asyncio.wait_for(check, PATIENCE_SECONDS)
+    except TimeoutError:
+        return f"No answer from the back end '{name}' within {PATIENCE_SECONDS} seconds."
+    except RejoinderError as error:
+        return error.message
+    return None
 
 
 @get("/health")
@@ -16,13 +43,10 @@ async def health() -> dict[str, str]:
 @get("/ready")
 async def ready(request: Call) -> dict[str, str]:
     """The server can answer: its back ends respond, and the paths that it was started with are ingested."""
-    services = request.services
-    if not services.first_documents.done():
+    if not request.services.first_documents.done():
         raise UnavailableError("The documents given at start are still being ingested.", retry_after=1)
-    await services.stores.database.read(lambda session: session.exec(select(1)).one())
-    await services.stores.search.check()
-    if services.redis:
-        await services.redis.check()
+    if found := [fault for fault in (await faults(request)).values() if fault]:
+        raise UnavailableError(" ".join(found))
     return {"status": "ready"}
 
 

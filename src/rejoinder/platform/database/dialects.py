@@ -8,15 +8,19 @@ from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from sqlalchemy import URL, Connection, Engine, StaticPool, create_engine, event, make_url
+from sqlalchemy import URL, Connection, Engine, StaticPool, Table, create_engine, event, func, select
+from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
 from rejoinder.platform.errors import SetupError, StorageFullError, UnavailableError
 
 _to_json = partial(json.dumps, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
 _DISK_FULL = "The database's disk is full, so nothing was stored. Free some space and try again."
+# The size limit gives back the space of a log that grew while a backup was reading.
+_PRAGMAS = "foreign_keys=ON", "temp_store=MEMORY", "secure_delete=ON", "journal_size_limit=16777216"
+_READ_ONLY = "25006"
 
 
 class Dialect(ABC):
@@ -37,6 +41,10 @@ class Dialect(ABC):
     def lock(self, connection: Connection, name: str) -> None: ...
 
     @abstractmethod
+    def resume_numbering(self, connection: Connection, table: Table) -> None:
+        """Make the table's automatic key go on after rows that were inserted with keys of their own."""
+
+    @abstractmethod
     def outage(self, error: DBAPIError) -> UnavailableError | None:
         """The error to show when the fault lies with the storage and not with the statement."""
 
@@ -45,7 +53,9 @@ class Sqlite(Dialect):
     shared = False
     writers = 1
 
-    def __init__(self, path: Path | None) -> None:
+    def __init__(self, path: Path | None, *, journal: Literal["WAL", "DELETE"] | None = "WAL") -> None:
+        """A backup is one file, so its `journal` is `DELETE`. `None` leaves a file as it is, to read it."""
+        self._pragmas = [*_PRAGMAS, f"journal_mode={journal}" if journal else "query_only=ON"]
         self.path = path
         self.readers = 4 if path else 1
         self._writer = threading.Lock()
@@ -59,9 +69,8 @@ class Sqlite(Dialect):
         )
         event.listen(self.engine, "connect", self._configure)
 
-    @staticmethod
-    def _configure(connection: sqlite3.Connection, _record: object) -> None:
-        for pragma in ("journal_mode=WAL", "foreign_keys=ON", "temp_store=MEMORY", "secure_delete=ON"):
+    def _configure(self, connection: sqlite3.Connection, _record: object) -> None:
+        for pragma in self._pragmas:
             connection.execute(f"PRAGMA {pragma}")
 
     def turnstile(self, *, writing: bool) -> AbstractContextManager[object]:
@@ -76,6 +85,9 @@ class Sqlite(Dialect):
 
     def lock(self, connection: Connection, name: str) -> None:
         """A write transaction already excludes every other."""
+
+    def resume_numbering(self, connection: Connection, table: Table) -> None:
+        """SQLite goes on from the largest key by itself."""
 
     def outage(self, error: DBAPIError) -> UnavailableError | None:
         match getattr(error.orig, "sqlite_errorcode", 0) & 0xFF:
@@ -97,17 +109,29 @@ class Postgres(Dialect):
     def __init__(self, url: str, pool_size: int) -> None:
         self.readers = self.writers = max(1, pool_size // 2)
         try:
-            self.engine = create_engine(
-                make_url(url).set(drivername="postgresql+psycopg"),
-                connect_args={"connect_timeout": 5, "keepalives_idle": 10, "tcp_user_timeout": 15_000},
-                pool_size=pool_size,
-                max_overflow=0,
-                pool_pre_ping=True,
-                json_serializer=_to_json,
-                hide_parameters=True,
-            )
+            from rejoinder.platform.database.postgres_link import Link
         except ImportError as error:
             raise SetupError("PostgreSQL needs the `cluster` extra: pip install '.[cluster]'") from error
+        link = Link(url)
+        self.engine = create_engine(
+            "postgresql+psycopg://",
+            pool_size=pool_size,
+            max_overflow=0,
+            pool_pre_ping=True,
+            pool_timeout=10,
+            json_serializer=_to_json,
+            hide_parameters=True,
+        )
+        event.listen(
+            self.engine, "do_connect", lambda _dialect, _record, _args, options: link.connect(**options)
+        )
+        event.listen(self.engine, "handle_error", self._leave_a_standby)
+
+    @staticmethod
+    def _leave_a_standby(context: ExceptionContext) -> None:
+        # After a failover, only a new connection finds the new primary.
+        if getattr(context.original_exception, "sqlstate", None) == _READ_ONLY:
+            context.is_disconnect = True
 
     def begin(self, connection: Connection, *, writing: bool, durable: bool) -> None:
         if not writing:
@@ -121,9 +145,27 @@ class Postgres(Dialect):
         key = int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest(), signed=True)
         connection.exec_driver_sql("SELECT pg_advisory_xact_lock(%s)", (key,))
 
+    def resume_numbering(self, connection: Connection, table: Table) -> None:
+        if (key := table.autoincrement_column) is not None:
+            connection.execute(
+                select(func.setval(func.pg_get_serial_sequence(table.name, key.name), func.max(key)))
+            )
+
     def outage(self, error: DBAPIError) -> UnavailableError | None:
-        if getattr(error.orig, "sqlstate", None) == "53100":
+        state = getattr(error.orig, "sqlstate", None) or ""
+        if state == "53100":
             return StorageFullError(_DISK_FULL, retry_after=30)
+        if state == _READ_ONLY:
+            return UnavailableError(
+                "PostgreSQL is read-only at the moment, so nothing was stored. Try again shortly."
+            )
+        if state.startswith("40"):
+            return UnavailableError(
+                "The change clashed with another and was not stored. Try again.", retry_after=1
+            )
+        if state.startswith("54"):
+            # The statement is past one of PostgreSQL's own limits, and would be again.
+            return None
         if isinstance(error, OperationalError | InterfaceError):
             return UnavailableError("PostgreSQL cannot be reached. Try again shortly.")
         return None

@@ -17,7 +17,7 @@ class ServerSettings(SettingsGroup):
     """Folder for the SQLite database and the embedded index."""
     database_url: SecretStr | None = None
     """`postgresql://…` keeps all data in PostgreSQL instead of SQLite."""
-    database_pool_size: PositiveInt = 10
+    database_pool_size: int = Field(10, ge=2)
     """PostgreSQL connections that one process may hold."""
     qdrant_url: str | None = None
     """A Qdrant server to use instead of the embedded index."""
@@ -29,12 +29,18 @@ class ServerSettings(SettingsGroup):
     """Largest JSON request body. Uploads and attachments have limits of their own."""
     max_json_depth: int = Field(32, ge=4, le=100)
     """Deepest nesting of a JSON request body."""
+    max_pending_requests: PositiveInt = 500
+    """Requests running or waiting on one route. Past it, they get 503. Each megabyte of JSON counts as one more."""
     sweep_seconds: PositiveFloat = 60
     """Pause between clean-ups of expired data."""
     drain_seconds: PositiveInt = 30
-    """How long running requests may take to finish after SIGTERM."""
+    """How long running requests and turns may take to finish after SIGTERM."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     """Least severe log line that is written."""
+    open_metrics: bool = False
+    """Lets anyone who can reach the server read `/metrics`, so that a scraper needs no admin key."""
+    traces_url: str | None = Field(None, pattern=r"^https?://")
+    """An OTLP/HTTP endpoint for traces, such as `http://localhost:4318/v1/traces`. Needs the `otel` extra."""
 
     @field_validator("database_url")
     @classmethod
