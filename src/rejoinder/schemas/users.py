@@ -4,6 +4,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from rejoinder.schemas.fields import Name, RequestBody
+from rejoinder.schemas.flows import LoggedEvent
 from rejoinder.schemas.turns import Property, Turn
 
 
@@ -38,3 +39,4 @@ class UserExport(BaseModel):
     properties: dict[str, Any]
     conversations: list[ExportedConversation]
     context: list[ExportedContext]
+    flow_events: list[LoggedEvent]

@@ -1,7 +1,5 @@
-import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from sqlmodel import func, select
@@ -9,39 +7,19 @@ from sqlmodel import func, select
 from rejoinder.platform.tables import all_tables
 from rejoinder.platform.tables.conversations import TurnRow
 from tests.support.flows import CALLER, NOTES, start_flow
+from tests.support.outside_service import OutsideService
 from tests.support.servers import ServerProcess, eventually
-
-
-class Outside(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.calls.append(self.path)
-        if self.path == "/slow":
-            self.server.release.wait(60)
-        self.send_response(400 if self.path == "/broken" else 200)
-        self.send_header("Content-Length", "0")
-        self.end_headers()
-
-    def log_message(self, *_):
-        pass
 
 
 @pytest.fixture
 def outside(tmp_path):
     """A service that the flow `caller` calls, and the settings that allow it."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), Outside) as service:
-        service.calls, service.release = [], threading.Event()
-        address = f"127.0.0.1:{service.server_port}"
-        (tmp_path / "flows").mkdir()
-        (tmp_path / "flows/caller.yaml").write_text(CALLER.replace("URL", f"http://{address}"))
-        service.settings = {
-            "flows_dir": tmp_path / "flows",
-            "outbound_hosts": address,
-            "outbound_timeout_seconds": 60,
-        }
-        threading.Thread(target=service.serve_forever, args=(0.02,), daemon=True).start()
+    with OutsideService() as service:
+        folder = tmp_path / "flows"
+        folder.mkdir()
+        (folder / "caller.yaml").write_text(CALLER.replace("URL", service.url))
+        service.settings = {"flows_dir": folder, "outbound_hosts": service.host}
         yield service
-        service.release.set()
-        service.shutdown()
 
 
 def state(server, conversation):
@@ -91,18 +69,25 @@ def test_states_follow_a_running_a_failed_and_a_next_turn(launch, outside):
     conversation = start_flow(server, "caller")
 
     with ThreadPoolExecutor(1) as pool:
+        outside.answering.clear()
         running = pool.submit(server.client.agents.send, conversation, "slow")
-        eventually(lambda: outside.calls)
+        eventually(lambda: outside.requests)
         assert state(server, conversation) == "IN_PROGRESS"
         shed = server.http.post(f"/agents/{conversation}", json={"input": "fine"})
         assert (shed.status_code, "retry-after" in shed.headers) == (503, True)
-        outside.release.set()
+        outside.answering.set()
         assert running.result().conversation_state == "READY"
 
-    assert server.http.post(f"/agents/{conversation}", json={"input": "broken"}).status_code >= 500
-    assert state(server, conversation) == "ERROR"
-    assert server.client.context.get(conversation, "pad") == {"called": "slow"}
-    assert server.client.agents.send(conversation, "fine").conversation_state == "READY"
+    for route, field in (
+        (f"/agents/{conversation}", "input"),
+        (f"/api/v1/conversations/{conversation}/messages", "message"),
+    ):
+        outside.replies = [(400, {}, {})]
+        server.http.post(route, json={field: "broken"})
+        assert state(server, conversation) == "ERROR"
+        assert server.client.context.get(conversation, "pad") == {"called": "slow"}
+        outside.replies = [(200, {}, {})]
+        assert server.client.agents.send(conversation, "slow").conversation_state == "READY"
 
 
 def test_redo_repeats_no_outside_call_and_the_trace_says_that_undo_reverses_none(launch, outside):
@@ -113,7 +98,7 @@ def test_redo_repeats_no_outside_call_and_the_trace_says_that_undo_reverses_none
     server.client.agents.undo(conversation)
     server.client.agents.redo(conversation)
 
-    assert outside.calls == ["/fine"]
+    assert [request.path for request in outside.requests] == ["/fine"]
     assert server.client.agents.get(conversation, detailed=True, last_step_only=True) == sent
     assert any("not reverse" in note for note in sent.conversation_outputs[0].trace.notes)
 
@@ -123,6 +108,7 @@ def test_a_turn_that_takes_too_long_is_interrupted(launch, outside):
     conversation = start_flow(server, "caller")
     server.restart(turn_timeout_seconds=1)
 
+    outside.answering.clear()
     late = server.http.post(f"/agents/{conversation}", json={"input": "slow"})
 
     assert late.status_code == 503
@@ -137,9 +123,11 @@ def test_a_crash_in_a_turn_leaves_the_turn_before(outside, tmp_path):
         conversation = start_flow(server, "caller")
         server.client.agents.send(conversation, "fine")
         with ThreadPoolExecutor(1) as pool:
+            outside.answering.clear()
             pool.submit(server.client.agents.send, conversation, "slow")
-            eventually(lambda: "/slow" in outside.calls)
+            eventually(lambda: len(outside.requests) == 2)
             server.kill()
+        outside.answering.set()
         server.start()
 
         assert state(server, conversation) == "EXECUTION_INTERRUPTED"

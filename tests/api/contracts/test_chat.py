@@ -25,11 +25,22 @@ def test_an_answer_quotes_and_names_its_source(server):
 @pytest.mark.parametrize(
     "body",
     [
-        {"message": "What is forward kinematics?", "session_id": "session-12345", "require_sources": True, "temperature": 0.7, "max_tokens": 1000},
-        {"message": "How do I control a robotic arm?", "session_id": "session-67890", "temperature": 0.5, "max_tokens": 500},
+        {
+            "message": "What is forward kinematics?",
+            "session_id": "session-12345",
+            "require_sources": True,
+            "temperature": 0.7,
+            "max_tokens": 1000,
+        },
+        {
+            "message": "How do I control a robotic arm?",
+            "session_id": "session-67890",
+            "temperature": 0.5,
+            "max_tokens": 500,
+        },
         {"message": "What is robot kinematics?", "temperature": 1, "max_tokens": 50.0, "unknown": "ignored"},
     ],
-)  # fmt: skip
+)
 def test_what_the_documents_do_not_say_is_refused_without_sources(server, body):
     reply = server.http.post(CHAT, json=body).json()
 

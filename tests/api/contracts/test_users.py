@@ -60,6 +60,7 @@ def test_all_that_is_stored_about_a_user_is_exported_and_erased(server, tmp_path
         "properties": {},
         "conversations": [],
         "context": [],
+        "flow_events": [],
     }
     assert client.context.get(conversation, "cart") is None
     assert client.agents.get(bystander).conversation_properties["colour"].value == "teal"

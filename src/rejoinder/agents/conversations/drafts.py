@@ -74,7 +74,7 @@ def commit(session: Session, ledger: Ledger, draft: Draft, checkpoint: bytes | N
     session.add_all(Attachment(conversation_key=conversation.key, document_id=d) for d in turn.input.uploads)
 
     records.move_head(conversation, turn.number, row)
-    ledger.claims.release(conversation, "READY")
+    ledger.claims.release(conversation, "ERROR" if turn.failed else "READY")
     conversation.tip, conversation.updated_at = turn.number, row.answered_at
     conversation.agent_version, conversation.flow_expires_at = turn.agent.version, turn.flow_expires_at
     conversation.left_contract |= turn.input.contract != conversation.contract
@@ -103,8 +103,7 @@ def abandon(session: Session, ledger: Ledger, draft: Draft, state: str) -> None:
         session.delete(conversation)
     elif conversation:
         ledger.claims.release(conversation, state)
-        if state == draft.state_before:
-            conversation.flow_expires_at = draft.turn.flow_expires_at
+        conversation.flow_expires_at = draft.turn.flow_expires_at
 
 
 def _turn_row(session: Session, ledger: Ledger, draft: Draft, checkpoint: bytes | None) -> TurnRow:

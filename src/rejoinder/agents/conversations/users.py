@@ -9,6 +9,7 @@ from sqlmodel import Session, and_, col, delete, or_, select
 from rejoinder.agents.conversations.ledger import Ledger
 from rejoinder.agents.conversations.retention import Retention
 from rejoinder.agents.conversations.snapshots import turn_of
+from rejoinder.flows import journal
 from rejoinder.platform.access import Caller
 from rejoinder.platform.context import Owner
 from rejoinder.platform.context.owners import is_live
@@ -56,6 +57,7 @@ class Users:
                 conversations=[
                     self._exported(session, row, caller) for row in session.exec(conversations).all()
                 ],
+                flow_events=journal.events_of_user(session, owner.tenant, user_id),
                 context=[
                     ExportedContext(session_id=d.owner, namespace=d.namespace, payload=d.entries)
                     for d in session.exec(select(ContextDocument).where(_context(owner)))
@@ -71,6 +73,7 @@ class Users:
         def work(session: Session) -> None:
             session.exec(delete(ContextDocument).where(_context(owner)))
             self._ledger.context.erase(session, owner)
+            journal.forget_user(session, owner.tenant, user_id)
             session.exec(
                 delete(UserToken).where(
                     col(UserToken.tenant) == owner.tenant, col(UserToken.user_id) == user_id

@@ -34,6 +34,8 @@ class TurnContext:
     trace: Trace = field(default_factory=Trace)
     retrieval: Retrieval | None = None
     topic: str = ""
+    failed: bool = False
+    """The reply is an apology: the turn is stored, and the conversation's state becomes `ERROR`."""
     streamed: str = ""
     on_commit: list[Callable[[Session], None]] = field(default_factory=list)
     """Run in the transaction that stores the turn, after its row is written."""
