@@ -1,55 +1,66 @@
 from collections.abc import Sequence
 
-from rejoinder.agents.answering.results import Answer, Exchange, Retrieval
+from rejoinder.agents.answering.evidence import FULL_EFFORT, REDUCED_EFFORT, Examiner
+from rejoinder.agents.answering.quoting import quotes_for
+from rejoinder.agents.answering.results import Answer, Evidence, Exchange, Retrieval
+from rejoinder.agents.answering.topics import Reading, readings_of, topic_of
+from rejoinder.agents.answering.trace import trace_of
+from rejoinder.agents.answering.writing import written
 from rejoinder.platform.encoders import Encoders
-from rejoinder.platform.search import Scope, Search, probability, searched_text
+from rejoinder.platform.search import Scope, Search
 from rejoinder.platform.settings import Settings
 
 NOT_FOUND = "The documents do not say anything that answers this."
 NO_DOCUMENTS = "There are no documents to answer from yet. Add some, then ask again."
 
+_SURE = 3.0
+"""Confidence at which no other reading of the question is tried."""
+_BUSY = 8
+"""Questions in hand for each encoder thread beyond which each gets less reranking."""
+
 
 class Answerer:
     def __init__(self, search: Search, encoders: Encoders, settings: Settings) -> None:
         self._search = search
-        self._encoders = encoders
+        self._examiner = Examiner(search, encoders)
         self._threshold = settings.refusal_threshold
+        self._busy_from = _BUSY * encoders.threads
+        self._in_hand = 0
 
     async def retrieve(self, question: str, scope: Scope, earlier: Sequence[Exchange] = ()) -> Retrieval:
-        passages = await self._search.find(question, scope, limit=8)
-        candidates = [
-            {
-                "chunk_id": passage.chunk_id,
-                "document_id": passage.document_id,
-                "source_file": passage.source_file,
-                "source_location": passage.location,
-                "text": passage.text[:300],
-                "dense": passage.dense,
-                "keyword": passage.keyword,
-                "fused": passage.fused,
-                "rerank": passage.rerank,
-            }
-            for passage in passages
-        ]
-        trace = {
-            "query": question[:300],
-            "threshold": self._threshold,
-            "reduced": False,
-            "candidates": candidates,
-        }
-        return Retrieval(question, question, passages, question[:200], trace)
+        reduced = self._in_hand >= self._busy_from
+        self._in_hand += 1
+        try:
+            reading, evidence = await self._best_reading(question, scope, earlier, reduced=reduced)
+        finally:
+            self._in_hand -= 1
+        found = (
+            evidence.findings[0].passage if evidence.findings and evidence.score >= self._threshold else None
+        )
+        topic = reading.topic or topic_of(evidence.query, found, self._search.keywords)
+        return Retrieval(evidence, topic, trace_of(evidence, self._threshold, reduced=reduced))
 
     async def extract(self, retrieval: Retrieval, *, max_tokens: int = 1000) -> Answer:
-        if not retrieval.passages:
+        evidence = retrieval.evidence
+        if not evidence.passages:
             return Answer(NO_DOCUMENTS)
-        best = retrieval.passages[0]
-        score = probability(best.rerank or 0)
-        if score < self._threshold:
-            return Answer(NOT_FOUND, topic=retrieval.topic, score=score)
-        texts = [best.text[unit.start : unit.end] for unit in best.units]
-        scores = await self._encoders.rerank(
-            retrieval.query, [searched_text(best.context, text) for text in texts]
-        )
-        at = scores.index(max(scores))
-        source = best.source(texts[at], [best.units[at]])
-        return Answer(f"{texts[at][: 4 * max_tokens]} [1]", [source], True, retrieval.topic, score)
+        quotes = await quotes_for(evidence, self._search) if evidence.score >= self._threshold else []
+        if not quotes:
+            return Answer(NOT_FOUND, topic=retrieval.topic, score=evidence.score)
+        text, sources = written(quotes, max_tokens)
+        return Answer(text, sources, found=True, topic=retrieval.topic, score=evidence.score)
+
+    async def _best_reading(
+        self, question: str, scope: Scope, earlier: Sequence[Exchange], *, reduced: bool
+    ) -> tuple[Reading, Evidence]:
+        readings = readings_of(question, earlier, self._search.keywords)
+        last = earlier[-1] if earlier else None
+        tried = []
+        for reading in readings[:1] if reduced else readings:
+            evidence = await self._examiner.examine(
+                reading, scope, last, REDUCED_EFFORT if reduced else FULL_EFFORT
+            )
+            tried.append((reading, evidence))
+            if evidence.confidence >= _SURE or not evidence.passages:
+                break
+        return max(tried, key=lambda pair: pair[1].confidence)

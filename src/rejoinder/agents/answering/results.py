@@ -1,7 +1,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from rejoinder.platform.search import Passage, Source
+from rejoinder.platform.search import Passage, Source, Unit, probability, searched_text
+
+_PASSAGES = 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,15 +17,57 @@ class Exchange:
 
 
 @dataclass(frozen=True, slots=True)
-class Retrieval:
-    question: str
+class Finding:
+    """A sentence, row or piece of code that may answer."""
+
+    passage: Passage
+    at: int
+    """Its place among the passage's units."""
+    logit: float = 0
+    merit: float = 0
+    """The logit, with credit for its wording and for its passage."""
+
+    @property
+    def unit(self) -> Unit:
+        return self.passage.units[self.at]
+
+    @property
+    def text(self) -> str:
+        """As the cross-encoder reads it, under its headings."""
+        return searched_text(self.passage.context, self.passage.statement(self.unit))
+
+
+@dataclass(frozen=True, slots=True)
+class Evidence:
+    """What was found for one reading of a question. Both lists are best first."""
+
     query: str
-    """The question as it was searched: with its typing mistakes mended and, for a follow-up, its topic."""
     passages: list[Passage]
-    """Best first. Empty only if there is nothing to search."""
+    findings: list[Finding]
+    confidence: float
+    """In logits; 0 is where answering and refusing are equally right."""
+
+    @property
+    def score(self) -> float:
+        return probability(self.confidence)
+
+
+@dataclass(frozen=True, slots=True)
+class Retrieval:
+    evidence: Evidence
     topic: str
     """What a follow-up would be about."""
     trace: dict[str, Any]
+
+    @property
+    def query(self) -> str:
+        """The question as it was searched: its typing mistakes mended and, in a follow-up, its topic added."""
+        return self.evidence.query
+
+    @property
+    def passages(self) -> list[Passage]:
+        """Best first. Empty only if there is nothing to search."""
+        return self.evidence.passages[:_PASSAGES]
 
 
 @dataclass(frozen=True, slots=True)

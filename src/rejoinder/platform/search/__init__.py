@@ -2,6 +2,7 @@
 
 from rejoinder.platform.search.changes import replace_chunks
 from rejoinder.platform.search.passages import Passage, Source, Unit, UnitKind, probability, searched_text
+from rejoinder.platform.search.reranking import reranked
 from rejoinder.platform.search.scope import Scope
 from rejoinder.platform.search.search import Search
 from rejoinder.platform.search.sentences import sentence_spans, split_sentences
@@ -15,6 +16,7 @@ __all__ = [
     "UnitKind",
     "probability",
     "replace_chunks",
+    "reranked",
     "searched_text",
     "sentence_spans",
     "split_sentences",

@@ -1,9 +1,13 @@
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, Field
+
+_LINK_TARGET = re.compile(r"\]\([^\s()\]]++\)")
+_CELL_BORDER = re.compile(r"(?<![^ ])\|(?![^ ])")
 
 UnitKind = Literal["heading", "paragraph", "list", "header", "row", "code"]
 
@@ -32,8 +36,8 @@ class Unit(NamedTuple):
 
 
 def searched_text(context: str, text: str) -> str:
-    """What the models and BM25 read of a chunk."""
-    return f"{context}\n{text}" if context else text
+    """What the models and BM25 read of a chunk. The addresses of Markdown links would only distract them."""
+    return _LINK_TARGET.sub("]", f"{context}\n{text}" if context else text)
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,11 +58,31 @@ class Passage:
     keyword: float | None = None
     """BM25 score, if it was among the best."""
     fused: float = 0
-    """Both of those in one, from 0 to 1."""
+    """Both of those in one, and the best of `overlaps`. About 1 for a good match."""
+    overlaps: Sequence[float] = ()
+    """For each unit, how much of the query's wording it has, from 0 to 1."""
     rerank: float | None = None
     """The cross-encoder's logit, if it read this passage."""
-    relevance: float = 0
-    """From 0 to 1. Results are in this order."""
+    merit: float = -math.inf
+    """All of those in one logit. Results are in this order."""
+
+    @property
+    def is_table(self) -> bool:
+        return self.units[-1].kind == "row"
+
+    def quote(self, unit: Unit) -> str:
+        return self.text[unit.start : unit.end]
+
+    def statement(self, unit: Unit) -> str:
+        """A unit as it reads alone: a row names its columns."""
+        text = self.quote(unit)
+        if unit.kind != "row":
+            return text
+        names, cells = (_CELL_BORDER.split(line) for line in (self.quote(self.units[0]), text))
+        if len(cells) > len(names):
+            return text
+        named = ((name.strip(), cell.strip()) for name, cell in zip(names, cells, strict=False))
+        return "; ".join(f"{name}: {cell}" if name else cell for name, cell in named if cell)
 
     def source(self, content: str | None = None, units: Sequence[Unit] | None = None) -> Source:
         """Cite the whole chunk, or the `content` that some of its `units` make."""
@@ -70,9 +94,10 @@ class Passage:
             content=content or self.text,
             source_file=self.source_file,
             source_location=", ".join(filter(None, (self.location, span))),
-            relevance_score=round(self.relevance, 4),
+            relevance_score=round(probability(self.merit), 4),
         )
 
 
 def probability(logit: float) -> float:
-    return 0.5 + 0.5 * math.tanh(logit / 2)
+    """From 0 to 1. The cross-encoder is about three times too sure of itself, so the curve is flattened."""
+    return 0.5 + 0.5 * math.tanh(logit / 6)

@@ -1,21 +1,28 @@
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from typing import TypeVar
+
+import structlog
 
 from rejoinder.platform.database import Database
 from rejoinder.platform.encoders import Encoders
 from rejoinder.platform.errors import UnavailableError
 from rejoinder.platform.index import Index, Keywords, open_index
+from rejoinder.platform.search.candidates import Candidates
 from rejoinder.platform.search.follower import Follower
-from rejoinder.platform.search.fusion import fuse
-from rejoinder.platform.search.loading import load_passages
-from rejoinder.platform.search.passages import Passage, probability, searched_text
+from rejoinder.platform.search.loading import load_neighbours
+from rejoinder.platform.search.passages import Passage
+from rejoinder.platform.search.reranking import reranked
 from rejoinder.platform.search.scope import Scope
 from rejoinder.platform.settings import Settings
 
 T = TypeVar("T")
+
+_SHORTLIST = 20
+_RERANKED = 10
+_LONGEST_QUERY = 1000
+"""Characters. The models read no more."""
 
 
 class Search:
@@ -23,18 +30,26 @@ class Search:
         self._database = database
         self._encoders = encoders
         self._index = index
-        self._keywords = Keywords(settings.keyword_language)
+        self.keywords = Keywords(settings.keyword_language)
         shared = bool(settings.qdrant_url) and database.dialect.shared
-        self._follower = Follower(database, encoders, self._keywords, index, shared=shared)
+        self._follower = Follower(database, encoders, self.keywords, index, shared=shared)
+        self._candidates = Candidates(database, encoders, self.keywords, index)
         self._threads = ThreadPoolExecutor(4, "search")
 
     @classmethod
     async def open(cls, settings: Settings, database: Database, encoders: Encoders) -> "Search":
         index = await asyncio.to_thread(open_index, settings, encoders.fingerprint, encoders.dimensions)
         search = cls(settings, database, encoders, index)
-        if await search._run(index.bookmark) is None:
-            await search._run(search._follower.refresh_vectors)
-        await search.catch_up()
+        try:
+            if await search._run(index.bookmark) is None:
+                await search._run(search._follower.refresh_vectors)
+            await search.catch_up()
+        except UnavailableError as outage:
+            # The first search after the outage catches up.
+            structlog.get_logger().warning("index_unavailable", cause=outage.message)
+        except BaseException:
+            await search.close()
+            raise
         return search
 
     async def close(self) -> None:
@@ -42,42 +57,44 @@ class Search:
         await asyncio.to_thread(self._index.close)
 
     async def find(self, query: str, scope: Scope, *, limit: int = 10, rerank: bool = True) -> list[Passage]:
-        dense = (await self._encoders.embed([query], queries=True))[0].tolist()
+        """The best passages, best first."""
+        query, passages = await self.shortlist(query, scope, limit=limit, closely=rerank)
+        return (await reranked(self._encoders, query, passages, _RERANKED if rerank else 0))[:limit]
 
-        def candidates() -> list[Passage]:
+    async def shortlist(
+        self, query: str, scope: Scope, *, limit: int = _SHORTLIST, closely: bool = True
+    ) -> tuple[str, list[Passage]]:
+        """The query without its typing mistakes, and candidates for `reranked`.
+
+        Looking `closely` fills in their `overlaps`, and may return more than `limit`.
+        """
+        selection = scope.selection()
+        if not selection.alternatives:
+            return query, []
+
+        def gather(asked: str, vector: list[float], may_respell: bool) -> tuple[str, list[Passage]]:
             self._follower.catch_up()
-            selection = scope.selection()
-            if not selection.alternatives:
-                return []
-            near, exact = self._index.query(
-                [dense, self._keywords.of_query(query)], selection, max(40, limit)
+            passages = self._candidates.gather(
+                asked, vector, selection, max(limit, _SHORTLIST) if closely else limit
             )
-            fused = fuse([(near, 1), (exact, 1)])
-            with self._database.transaction(writing=False) as session:
-                passages = load_passages(session, scope.tenant, list(fused)[: max(limit, 8)])
-            return [
-                replace(
-                    p,
-                    dense=near.get(p.chunk_id),
-                    keyword=exact.get(p.chunk_id),
-                    fused=fused[p.chunk_id],
-                    relevance=min(1, fused[p.chunk_id]),
-                )
-                for p in passages
-            ]
+            if may_respell and (meant := self._candidates.respelled(asked, selection, passages)) != asked:
+                return meant, []
+            return asked, self._candidates.by_overlap(asked, passages) if closely else passages
 
-        passages = await self._run(candidates)
-        if rerank:
-            scores = await self._encoders.rerank(
-                query, [searched_text(p.context, p.text) for p in passages[:8]]
-            )
-            read = [
-                replace(p, rerank=s, relevance=probability(s + 6 * p.fused - 4))
-                for p, s in zip(passages, scores, strict=False)
-            ]
-            read.sort(key=lambda p: -p.relevance)
-            passages = read + [replace(p, relevance=p.relevance * read[-1].relevance) for p in passages[8:]]
-        return passages[:limit]
+        async def attempt(asked: str, *, may_respell: bool) -> tuple[str, list[Passage]]:
+            [vector] = await self._encoders.embed([asked], queries=True)
+            return await self._run(lambda: gather(asked, vector.tolist(), may_respell))
+
+        typed = query[:_LONGEST_QUERY]
+        meant, passages = await attempt(typed, may_respell=True)
+        return (meant, passages) if meant == typed else await attempt(meant, may_respell=False)
+
+    async def around(self, passage: Passage, reach: int) -> list[Passage]:
+        """The passage and up to `reach` chunks on each side, in order. Just itself, if it has been replaced."""
+        nearby = await self._database.read(lambda session: load_neighbours(session, passage, reach))
+        if all(each.chunk_id != passage.chunk_id for each in nearby):
+            return [passage]
+        return [passage if each.chunk_id == passage.chunk_id else each for each in nearby]
 
     async def is_empty(self, scope: Scope) -> bool:
         def nothing_found() -> bool:

@@ -14,7 +14,7 @@ class RetrievalSettings(SettingsGroup):
     """Search and answers"""
 
     embedding_model: str = "sentence-transformers/all-MiniLM-L6-v2"
-    """A sentence-transformers model, by name or folder. After a change, the next start embeds everything again."""
+    """A sentence-transformers model, by name or folder. After a change, everything is embedded again."""
     rerank_model: str = "cross-encoder/ms-marco-MiniLM-L6-v2"
     """A cross-encoder that gives one logit for a question and a passage, by name or folder."""
     encoder_cache_dir: Path = Field(default_factory=_user_cache)
