@@ -13,7 +13,8 @@ from rejoinder.platform.errors import RejoinderError
 from rejoinder.platform.settings import Settings
 from rejoinder.schemas.knowledge import JobAccepted, UploadOptions
 
-_LINGER_SECONDS = 3
+_LINGER_SECONDS = 5
+_SILENCE_SECONDS = 0.5
 
 
 class _WithForm(Operation):
@@ -33,18 +34,18 @@ class _WithForm(Operation):
 async def upload_documents(request: Call) -> Response[JobAccepted]:
     """Store one or many files, and start a job that reads them. The same name again replaces the document."""
     settings, jobs = request.services.settings, request.services.ingestion.jobs
-    check_upload_size(settings, request.content_length or 0)
-    body = _limited(request.stream(), settings)
+    body, invited = request.stream(), "expect" not in request.headers
     try:
+        check_upload_size(settings, request.content_length or 0)
         async with jobs.receive(request.caller.tenant) as upload:
-            options = await read_form(request.headers.get("content-type", ""), body, upload)
+            invited = True
+            options = await read_form(
+                request.headers.get("content-type", ""), _limited(body, settings), upload
+            )
             job_id = await jobs.submit(upload, options)
     except RejoinderError:
-        # Many clients read no reply until they have sent everything, and would see only a broken connection.
-        with suppress(TimeoutError, RejoinderError):
-            async with asyncio.timeout(_LINGER_SECONDS):
-                async for _ in body:
-                    pass
+        if invited:
+            await _linger(body)
         raise
     request.note(job_id=job_id, files=len(upload.files))
     return Response(JobAccepted(job_id=job_id), headers={"Location": f"/api/v1/jobs/{job_id}"})
@@ -55,3 +56,11 @@ async def _limited(body: AsyncIterator[bytes], settings: Settings) -> AsyncItera
     async for chunk in body:
         check_upload_size(settings, size := size + len(chunk))
         yield chunk
+
+
+async def _linger(body: AsyncIterator[bytes]) -> None:
+    """Many clients read no reply until they have sent everything, and would see only a broken connection."""
+    with suppress(TimeoutError, StopAsyncIteration):
+        async with asyncio.timeout(_LINGER_SECONDS):
+            while True:
+                await asyncio.wait_for(anext(body), _SILENCE_SECONDS)
