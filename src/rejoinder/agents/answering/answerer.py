@@ -46,7 +46,8 @@ class Answerer:
             return Answer(NO_DOCUMENTS)
         quotes = await quotes_for(evidence, self._search) if evidence.score >= self._threshold else []
         if not quotes:
-            return Answer(NOT_FOUND, topic=retrieval.topic, score=evidence.score)
+            too_low = bool(evidence.findings) and evidence.score < self._threshold
+            return Answer(NOT_FOUND, topic=retrieval.topic, score=evidence.score if too_low else None)
         text, sources = written(quotes, max_tokens)
         return Answer(text, sources, found=True, topic=retrieval.topic, score=evidence.score)
 

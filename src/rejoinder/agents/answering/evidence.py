@@ -104,7 +104,7 @@ class Examiner:
         ]
         findings = []
         for each, logit in zip(
-            likely, await self._encoders.rerank(query, [f.text for f in likely]), strict=True
+            likely, await self._encoders.judge(query, [f.text for f in likely]), strict=True
         ):
             wrong = names_another(self._search.keywords, query, each.text, is_row=each.passage.is_table)
             credit = _OVERLAP_WEIGHT * each.passage.overlaps[each.at] + _PASSAGE_WEIGHT * (

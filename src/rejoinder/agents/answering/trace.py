@@ -3,7 +3,7 @@
 from typing import Any
 
 from rejoinder.agents.answering.results import Evidence
-from rejoinder.platform.search import Passage
+from rejoinder.platform.search import Passage, probability
 
 _CANDIDATES = 8
 _BYTES_A_FIELD = 300
@@ -27,6 +27,7 @@ def _candidate(passage: Passage) -> dict[str, Any]:
         "source_file": _clipped(passage.source_file, _BYTES_A_FIELD // 2),
         "source_location": _clipped(passage.source().source_location, _BYTES_A_FIELD // 2),
         "text": _clipped(passage.text, _BYTES_A_FIELD),
+        "score": round(probability(passage.merit), 3),
     } | {name: None if score is None else round(score, 3) for name, score in scores.items()}
 
 

@@ -16,12 +16,17 @@ from rejoinder.platform.settings import Settings
 
 _MOST_CHARACTERS = 6000
 """More than any window holds. Tokenizers read a whole text before they cut it."""
+_UNRELATED_COSINE = 0.3
+_LOGITS_A_COSINE = 20
 
 
 class Encoders:
     """Both models, behind threads that any event loop may use."""
 
-    def __init__(self, embedding: Path, rerank: Path, device: str, threads: int) -> None:
+    def __init__(
+        self, embedding: Path, rerank: Path, device: str, threads: int, *, multilingual: bool
+    ) -> None:
+        self._multilingual = multilingual
         self._manifest, self._embedder = _load(embedding, device)
         _, self._reranker = _load(rerank, device)
         self._tokenizer = load_tokenizer(embedding)
@@ -38,7 +43,13 @@ class Encoders:
         folders = prepare_models(settings)
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         threads = settings.encoder_threads or min(cores, 8)
-        return cls(folders["embedding"], folders["rerank"], settings.encoder_device, threads)
+        return cls(
+            folders["embedding"],
+            folders["rerank"],
+            settings.encoder_device,
+            threads,
+            multilingual=settings.multilingual,
+        )
 
     def close(self) -> None:
         self._lanes.close()
@@ -56,6 +67,18 @@ class Encoders:
         pairs = [(_readable(query), _readable(passage)) for passage in passages]
         scores = await asyncio.wrap_future(self._lanes.submit(self._reranker.run, pairs, background=False))
         return [float(score[0]) for score in scores]
+
+    async def judge(self, query: str, passages: Sequence[str]) -> list[float]:
+        """As `rerank`. With the multilingual setting, closeness in meaning can stand in for the cross-encoder,
+        which reads English only.
+        """
+        if not (self._multilingual and passages):
+            return await self.rerank(query, passages)
+        logits, [asked], vectors = await asyncio.gather(
+            self.rerank(query, passages), self.embed([query], queries=True), self.embed(passages)
+        )
+        by_meaning = _LOGITS_A_COSINE * (vectors @ asked - _UNRELATED_COSINE)
+        return [max(pair) for pair in zip(logits, by_meaning.tolist(), strict=True)]
 
     def count_tokens(self, text: str) -> int:
         """How much of the embedding model's window the text takes."""

@@ -12,6 +12,7 @@ from filelock import FileLock
 from rejoinder.platform.encoders.manifest import MANIFEST_FILE, Role
 from rejoinder.platform.errors import SetupError
 from rejoinder.platform.settings import ENV_PREFIX, Settings
+from rejoinder.platform.telemetry import silence_libraries
 
 _RECIPE = 2
 """Raised whenever the export changes, so that older folders are passed over."""
@@ -19,6 +20,7 @@ _RECIPE = 2
 
 def prepare_models(settings: Settings) -> dict[Role, Path]:
     """Fetch, convert and check each model that is not in the cache yet. Returns their folders."""
+    silence_libraries()
     names: dict[Role, str] = {"embedding": settings.embedding_model, "rerank": settings.rerank_model}
     convert = settings.encoder_device == "cpu"
     cache = settings.encoder_cache_dir.expanduser()

@@ -48,7 +48,6 @@ class OnnxRuntime:
     def __init__(self, folder: Path, manifest: Manifest) -> None:
         import onnxruntime
 
-        onnxruntime.disable_telemetry_events()
         options = onnxruntime.SessionOptions()
         # Separate texts on separate cores are faster than one text spread over them.
         options.intra_op_num_threads = options.inter_op_num_threads = 1

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import qdrant_edge as edge
+import structlog
 
 from rejoinder.platform.errors import UnavailableError
 from rejoinder.platform.index.interface import (
@@ -21,8 +22,11 @@ from rejoinder.platform.index.interface import (
     Selection,
     Sparse,
 )
+from rejoinder.platform.index.optimising import Optimisation
 
 _SAVE_AFTER_SECONDS = 5
+_OPTIMISE_AFTER_POINTS = 10_000
+"""Points written since the HNSW graph was last built. Each query scans them one by one."""
 
 
 class EdgeIndex:
@@ -31,18 +35,22 @@ class EdgeIndex:
     def __init__(self, folder: Path, layout: str, dimensions: int) -> None:
         self._folder = folder
         self._bookmark_file = folder / "bookmark.json"
+        self._shard_folder = folder / "shard"
         self._layout = layout
         self._dimensions = dimensions
         self._lock = threading.RLock()
         self._saving: threading.Timer | None = None
         self._shard: edge.EdgeShard | None = None
         self._bookmark: Bookmark | None = None
+        self._unoptimised = 0
+        self._optimisation: Optimisation | None = None
         with suppress(Exception):  # Whatever is wrong with the folder, it is built again.
             saved = json.loads(self._bookmark_file.read_bytes())
             if saved["layout"] == layout:
-                self._shard = edge.EdgeShard.load(str(folder / "shard"))
+                self._shard = edge.EdgeShard.load(str(self._shard_folder))
                 if self._shard.info().points_count == saved["points"]:
-                    self._bookmark = Bookmark(*saved["bookmark"])
+                    self._unoptimised = saved["unoptimised"]
+                    self.advance(Bookmark(*saved["bookmark"]))
 
     def bookmark(self) -> Bookmark | None:
         return self._bookmark
@@ -51,16 +59,18 @@ class EdgeIndex:
         with self._failures_as_outage():
             self._release()
             shutil.rmtree(self._folder, ignore_errors=True)
-            (self._folder / "shard").mkdir(parents=True)
+            self._shard_folder.mkdir(parents=True)
             config = edge.EdgeConfig(
                 vectors={DENSE: edge.EdgeVectorParams(self._dimensions, edge.Distance.Dot)},
                 sparse_vectors={SPARSE: edge.EdgeSparseVectorParams(modifier=edge.Modifier.Idf)},
                 max_search_threads=1,
                 wal_enabled=False,
             )
-            self._shard = edge.EdgeShard.create(str(self._folder / "shard"), config)
+            self._shard = edge.EdgeShard.create(str(self._shard_folder), config)
             for field in KEYWORD_FIELDS:
-                self._update(edge.UpdateOperation.create_field_index(field, edge.PayloadSchemaType.Keyword))
+                schema = edge.KeywordIndexParams(enable_hnsw=field in ("tenant", "knowledge_base"))
+                self._update(edge.UpdateOperation.create_field_index(field, schema))
+            self._unoptimised = 0
 
     def upsert(self, points: Sequence[Point]) -> None:
         converted = [
@@ -70,6 +80,7 @@ class EdgeIndex:
             for point in points
         ]
         self._update(edge.UpdateOperation.upsert_points(converted))
+        self._unoptimised += len(points)
 
     def delete_older(self, document_ids: Sequence[str], revision: int) -> None:
         older = edge.FieldCondition("revision", range=edge.RangeFloat(lt=revision))
@@ -80,7 +91,7 @@ class EdgeIndex:
         with self._lock:
             self._bookmark = bookmark
             self._cancel_saving()
-            self._saving = threading.Timer(_SAVE_AFTER_SECONDS, self._save)
+            self._saving = threading.Timer(_SAVE_AFTER_SECONDS, self._when_idle)
             self._saving.daemon = True
             self._saving.start()
 
@@ -118,16 +129,51 @@ class EdgeIndex:
             self._cancel_saving()
             self._bookmark_file.unlink(missing_ok=True)
             self._open_shard().update(operation)
+            if self._optimisation:
+                self._optimisation.note(operation)
 
-    def _save(self) -> None:
+    def _when_idle(self) -> None:
+        try:
+            with self._lock:
+                if not self._save() or self._optimisation or self._unoptimised < _OPTIMISE_AFTER_POINTS:
+                    return
+                optimisation = self._optimisation = Optimisation(self._shard_folder)
+                points = self._unoptimised
+            optimisation.wait()
+            with self._failures_as_outage():
+                if self._optimisation is optimisation:
+                    self._adopt(optimisation, points)
+        except (OSError, UnavailableError) as error:
+            structlog.get_logger().warning("index_not_optimised", cause=str(error))
+
+    def _adopt(self, optimisation: Optimisation, points: int) -> None:
+        self._optimisation = None
+        try:
+            if copy := optimisation.completed_copy():
+                whole = bool(self._saving) or self._bookmark_file.exists()
+                self._bookmark_file.unlink(missing_ok=True)
+                self._open_shard().close()
+                shutil.rmtree(self._shard_folder)
+                self._shard = edge.EdgeShard.load(str(copy.rename(self._shard_folder)))
+                self._unoptimised -= points
+                # Half-way through a catch-up, that catch-up's own `advance` follows.
+                if whole and self._bookmark:
+                    self.advance(self._bookmark)
+        finally:
+            optimisation.discard()
+
+    def _save(self) -> bool:
         # A failure costs only a rebuild at the next start.
-        with self._lock, suppress(Exception):
+        with suppress(Exception):
             if self._saving and self._shard and self._bookmark:
                 self._cancel_saving()
                 self._shard.flush()
-                points = self._shard.info().points_count
-                saved = {"layout": self._layout, "bookmark": self._bookmark, "points": points}
-                self._bookmark_file.write_text(json.dumps(saved))
+                counts = {"points": self._shard.info().points_count, "unoptimised": self._unoptimised}
+                self._bookmark_file.write_text(
+                    json.dumps({"layout": self._layout, "bookmark": self._bookmark} | counts)
+                )
+                return True
+        return False
 
     def _cancel_saving(self) -> None:
         if self._saving:
@@ -136,6 +182,9 @@ class EdgeIndex:
 
     def _release(self) -> None:
         self._cancel_saving()
+        if self._optimisation:
+            self._optimisation.discard()
+            self._optimisation = None
         shard, self._shard, self._bookmark = self._shard, None, None
         if shard:
             with suppress(Exception):

@@ -4,23 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from pydantic import BaseModel, Field
+from rejoinder.schemas.sources import Source
 
 _LINK_TARGET = re.compile(r"\]\([^\s()\]]++\)")
 _CELL_BORDER = re.compile(r"(?<![^ ])\|(?![^ ])")
 
 UnitKind = Literal["heading", "paragraph", "list", "header", "row", "code"]
-
-
-class Source(BaseModel):
-    """A quote, and where to find it."""
-
-    id: str = Field(description="The document's id.")
-    chunk_id: str
-    content: str = Field(description="A quote of the extracted text. Rows of a table follow its header.")
-    source_file: str
-    source_location: str = Field(description="Headings, then page, slide, sheet or row. May be empty.")
-    relevance_score: float = Field(ge=0, le=1)
 
 
 class Unit(NamedTuple):

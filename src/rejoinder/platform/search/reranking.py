@@ -15,7 +15,7 @@ _USUAL_FUSED = 1.0
 async def reranked(encoders: Encoders, query: str, passages: Sequence[Passage], count: int) -> list[Passage]:
     """The first `count` passages in the order of their new scores, then the others as they were."""
     unread = [passage for passage in passages[:count] if passage.rerank is None]
-    logits = iter(await encoders.rerank(query, [_reading(passage) for passage in unread]))
+    logits = iter(await encoders.judge(query, [_reading(passage) for passage in unread]))
     read = []
     for passage in passages[:count]:
         logit = next(logits) if passage.rerank is None else passage.rerank

@@ -1,9 +1,12 @@
 import os
 from pathlib import Path
+from typing import Self
 
-from pydantic import Field, PositiveInt, SecretStr
+from pydantic import Field, PositiveInt, SecretStr, model_validator
 
 from rejoinder.platform.settings.fields import SettingsGroup
+
+MULTILINGUAL_MODEL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 
 
 def _user_cache() -> Path:
@@ -17,6 +20,8 @@ class RetrievalSettings(SettingsGroup):
     """A sentence-transformers model, by name or folder. After a change, everything is embedded again."""
     rerank_model: str = "cross-encoder/ms-marco-MiniLM-L6-v2"
     """A cross-encoder that gives one logit for a question and a passage, by name or folder."""
+    multilingual: bool = False
+    """For languages besides English, and questions across them. Changes the default embedding model."""
     encoder_cache_dir: Path = Field(default_factory=_user_cache)
     """Folder for the two prepared models; `~/.cache/rejoinder/models` unless set."""
     encoder_device: str = "cpu"
@@ -35,3 +40,9 @@ class RetrievalSettings(SettingsGroup):
     """Shards of a new collection. `rejoinder reindex` applies a change."""
     qdrant_replicas: PositiveInt = 1
     """Copies of each shard of a new collection. `rejoinder reindex` applies a change."""
+
+    @model_validator(mode="after")
+    def _multilingual_default(self) -> Self:
+        if self.multilingual and "embedding_model" not in self.model_fields_set:
+            object.__setattr__(self, "embedding_model", MULTILINGUAL_MODEL)
+        return self
