@@ -168,11 +168,11 @@ async def run_conversation(script: Script, index: int, settings: Settings) -> st
 def _unmet(expected: Exchange, outcome: Outcome) -> Iterator[str]:
     said, rules = "\n\n".join(outcome.paragraphs), [rule for rule, _ in outcome.faults]
     if expected.outcome not in (None, outcome.kind):
-        yield f"expected the outcome {expected.outcome}, got {outcome.kind}: {outcome.failure or said!r}"
+        yield f"expected the outcome {expected.outcome}, got {outcome.kind}: {outcome.failure or repr(said)}"
     if expected.error is not None and expected.error not in rules:
         yield f"expected the rule {expected.error} to fail, but {', '.join(rules) or 'none'} did"
     if outcome.kind in ("invalid", "no_transition", "failed") and not (expected.error or expected.outcome):
-        yield f"the turn ended as {outcome.kind}: {outcome.failure or said!r}"
+        yield f"the turn ended as {outcome.kind}: {outcome.failure or repr(said)}"
     if expected.state not in (None, outcome.run.state):
         yield f"expected the state {expected.state}, got {outcome.run.state}"
     if expected.says is not None and expected.says not in said:

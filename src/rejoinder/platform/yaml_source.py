@@ -183,7 +183,7 @@ def _compose(source: YamlSource) -> Node | None:
         problem = str(getattr(error, "problem", None) or getattr(error, "reason", error))
         hint = next((f"; {fix}" for sign, fix in _SYNTAX_FIXES.items() if sign in problem), "")
         raise source._fault(line, f"this is not valid YAML: {problem}{hint}") from None
-    except (AssertionError, ValueError, OverflowError) as error:
+    except (AssertionError, KeyError, ValueError, OverflowError) as error:
         # The parser reports an unknown %YAML version or an escape past Unicode in these ways.
         raise source._fault(1, f"this is not valid YAML: {error}") from None
     if len(documents) > 1:

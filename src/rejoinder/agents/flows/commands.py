@@ -1,10 +1,8 @@
 """What the flow contract asks of the flow node, as `TurnInput.flow`, and how the node refuses."""
 
-from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from rejoinder.platform import clock
 from rejoinder.platform.errors import GoneError, InvalidInputError
 
 FLOW_CONTRACT = "flow"
@@ -20,13 +18,6 @@ def reply_command(*, clicked: bool) -> dict[str, Any]:
 
 def reset_command(*, clear_data: bool) -> dict[str, Any]:
     return {"do": "reset", "clear_data": clear_data}
-
-
-def has_expired(run: Mapping[str, Any] | None, expires_at: datetime | None) -> bool:
-    """Only a run that waits for the user can expire."""
-    return (
-        run is not None and run["status"] == "active" and expires_at is not None and expires_at <= clock.now()
-    )
 
 
 class RunExpiredError(GoneError):

@@ -7,7 +7,7 @@ from rejoinder.agents.flows.catalog import FlowCatalog
 from rejoinder.agents.responding import Responder
 from rejoinder.agents.turns import State, TurnContext
 from rejoinder.flows import ActionError, DocumentAnswer, Flow, FlowNotFoundError
-from rejoinder.schemas.sources import Source
+from rejoinder.platform.search import Source
 
 _MARKER = re.compile(r"\[(\d{1,3})\]")
 

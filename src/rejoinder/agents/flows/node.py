@@ -1,5 +1,5 @@
-from datetime import timedelta
-from typing import TYPE_CHECKING
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Any
 
 from langgraph.types import Command
 from sqlmodel import and_, col
@@ -10,7 +10,6 @@ from rejoinder.agents.flows.commands import (
     InvalidTransitionError,
     NoRunError,
     RunExpiredError,
-    has_expired,
 )
 from rejoinder.agents.flows.host import TurnHost
 from rejoinder.agents.flows.reporting import report, trace
@@ -46,12 +45,18 @@ class FlowNode:
 
     async def wants(self, state: State, turn: TurnContext) -> bool:
         run, command = state.get("flow"), turn.input.flow
+        conversation = turn.conversation
+        if expired_at := await self.expired_at(
+            conversation.tenant, conversation.id, run, turn.flow_expires_at
+        ):
+            if command:
+                raise RunExpiredError(conversation.id, expired_at)
+            turn.flow_expires_at = expired_at
+            turn.trace.notes.append("The flow's run has expired.")
+        elif run and run["status"] == "active":
+            return True
         if command and (run or command["do"] != "reply" or not turn.message.strip()):
             return True
-        if run and run["status"] == "active":
-            if not has_expired(run, turn.flow_expires_at):
-                return True
-            turn.trace.notes.append(f"The run of the flow '{run['flow']}' has expired.")
         return bool(turn.message) and await self._is_triggered(state, turn)
 
     async def run(self, state: State, turn: TurnContext) -> Command[str]:
@@ -78,6 +83,22 @@ class FlowNode:
         await report(host, before, outcome)
         return Command(goto="guard_output", update={"flow": outcome.run.model_dump(mode="json")})
 
+    async def expired_at(
+        self, tenant: str, conversation_id: str, run: dict[str, Any] | None, expires_at: datetime | None
+    ) -> datetime | None:
+        """When a run that waits for the user expired, if it has. `expires_at` is the conversation's."""
+        if run is None or run["status"] != "active" or expires_at is None:
+            return None
+        if expires_at <= clock.now():
+            return expires_at
+        # After undo, the conversation's time may be that of a later run, which must not revive this one.
+        own = datetime.fromisoformat(run["updated_at"]) + timedelta(seconds=self._settings.flow_ttl_seconds)
+        if own <= clock.now() and await self._database.read(
+            lambda session: journal.was_succeeded(session, tenant, conversation_id, run["id"])
+        ):
+            return own
+        return None
+
     async def sweep(self, conversations: "Conversations") -> None:
         await self.catalog.refresh()
         due = and_(
@@ -102,7 +123,7 @@ class FlowNode:
             return False
         starts = match.verdict == "start"
         if match.verdict == "unless_answered":
-            starts = not (await self._responder.answer_aside(state, turn, turn.message)).found
+            starts = not await self._responder.is_answered(state, turn, turn.message)
         turn.trace.notes.append(
             f"The message is close to the trigger '{match.trigger}' ({match.similarity:.2f}), "
             f"so the flow '{match.flow_id}' was {'started' if starts else 'offered'}."
@@ -126,8 +147,6 @@ class FlowNode:
         turn, command = host.turn, host.turn.input.flow or {}
         if run is None:
             raise NoRunError(turn.conversation.id)
-        if command and has_expired(host.state.get("flow"), turn.flow_expires_at):
-            raise RunExpiredError(turn.conversation.id, turn.flow_expires_at)
         if command.get("do") == "reset":
             return await self._runner.reset(run, host, clear_data=command["clear_data"])
         if run.status != "active":

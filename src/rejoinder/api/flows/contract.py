@@ -1,11 +1,11 @@
 from litestar import Router, get, post
+from litestar.params import JSONBody
 
 from rejoinder.agents.conversations import NewConversation, Snapshot
 from rejoinder.agents.definitions import DEFAULT_AGENT_ID
 from rejoinder.agents.flows import (
     FLOW_CONTRACT,
     RunExpiredError,
-    has_expired,
     reply_command,
     reset_command,
     start_command,
@@ -13,14 +13,13 @@ from rejoinder.agents.flows import (
 from rejoinder.agents.turns import TurnInput
 from rejoinder.api.flows.errors import error_body
 from rejoinder.api.flows.states import after_turn, with_history
-from rejoinder.api.http import Call, PathName, allow, validated
-from rejoinder.api.http.openapi import accepts
+from rejoinder.api.http import Call, PathName, allow
 from rejoinder.platform.access import Access
 from rejoinder.schemas.flows import FlowInput, FlowState, ResetFlow, StartFlow
 
 
 @post("/")
-async def start_flow(request: Call, data: StartFlow) -> FlowState:
+async def start_flow(request: Call, data: JSONBody[StartFlow]) -> FlowState:
     """Begin a conversation at a flow's first state."""
     services, caller = request.services, request.caller.acting_as(data.user_id)
     await services.limits.count_user("user", caller)
@@ -35,7 +34,7 @@ async def start_flow(request: Call, data: StartFlow) -> FlowState:
 
 
 @post("/{session_id:str}/messages", status_code=200)
-async def send_flow_message(request: Call, session_id: PathName, data: FlowInput) -> FlowState:
+async def send_flow_message(request: Call, session_id: PathName, data: JSONBody[FlowInput]) -> FlowState:
     """Answer the current state. `validation_errors` is present only when the answer was refused."""
     command = reply_command(clicked=data.message_type in ("button", "quick_reply"))
     turn = TurnInput(FLOW_CONTRACT, data.message, command, idempotency_key=request.idempotency_key)
@@ -47,16 +46,18 @@ async def read_flow_state(request: Call, session_id: PathName) -> FlowState:
     """Where the flow stands, and the states that it has passed."""
     await _count(request, session_id)
     snapshot = await request.services.conversations.transcripts.snapshot(request.caller, session_id, last=1)
-    if has_expired(snapshot.flow, snapshot.conversation.flow_expires_at):
-        raise RunExpiredError(session_id, snapshot.conversation.flow_expires_at)
+    flows, expires_at = request.services.flows, snapshot.conversation.flow_expires_at
+    if expired_at := await flows.expired_at(request.caller.tenant, session_id, snapshot.flow, expires_at):
+        raise RunExpiredError(session_id, expired_at)
     return with_history(snapshot)
 
 
-@post("/{session_id:str}/reset", status_code=200, operation_class=accepts(ResetFlow))
-async def reset_flow(request: Call, session_id: PathName) -> FlowState:
+@post("/{session_id:str}/reset", status_code=200)
+async def reset_flow(
+    request: Call, session_id: PathName, data: JSONBody[ResetFlow | None] = None
+) -> FlowState:
     """Return to the first state. With `clear_data`, the data returns to `initial_data`. It can be undone."""
-    body = await request.json()
-    command = reset_command(clear_data=validated(ResetFlow, {} if body is None else body).clear_data)
+    command = reset_command(clear_data=bool(data and data.clear_data))
     turn = TurnInput(FLOW_CONTRACT, flow=command, idempotency_key=request.idempotency_key)
     state = after_turn(await _take_turn(request, session_id, turn))
     state.reset_at = state.updated_at

@@ -1,6 +1,7 @@
+import re
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, StringConstraints
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, PlainValidator, StringConstraints
 
 from rejoinder.flows.actions.base import ACTIONS, Action
 from rejoinder.flows.actions.built_in import LogEvent, Redirect, SetContext, SetField, Validate
@@ -11,7 +12,7 @@ from rejoinder.flows.file.rules import Rules
 from rejoinder.platform.errors import SetupError
 
 MAX_STATES = 500
-VERSION = r"^v?[0-9]{1,9}(\.[0-9]{1,9}){0,3}(-[0-9A-Za-z.-]{1,40})?(\+[0-9A-Za-z.-]{1,40})?$"
+_VERSION = re.compile(r"v?[0-9]{1,9}(\.[0-9]{1,9}){0,3}(-[0-9A-Za-z.-]{1,40})?(\+[0-9A-Za-z.-]{1,40})?")
 
 StateType = Literal["question", "confirmation", "data_collection", "ai_response", "end"]
 
@@ -113,10 +114,16 @@ class State(FilePart):
     """`false` takes every reply as the answer, even a question."""
 
 
+def _version(version: str) -> str:
+    if not _VERSION.fullmatch(version):
+        raise ValueError("write a version such as 1.0.0")
+    return version
+
+
 class Definition(FilePart):
     name: Annotated[Name, StringConstraints(pattern=r"^[^/\x00-\x1f]+$")]
     """The API's `flow_id`."""
-    version: Annotated[str, StringConstraints(pattern=VERSION)]
+    version: Annotated[str, AfterValidator(_version)]
     """Such as 1.0.0. The highest is the latest."""
     description: str = ""
     metadata: dict[str, Any] = Field(default_factory=dict)

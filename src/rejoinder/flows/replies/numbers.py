@@ -47,7 +47,7 @@ def _in_figures(figure: str, locale: str) -> Decimal | None:
 
 
 def _spelled_out(text: str, locale: str) -> int | None:
-    from text_to_num import text2num
+    from text_to_num import text2num  # type: ignore[import-untyped]
 
     for language in (locale_named(locale).language, "en"):
         try:

@@ -17,7 +17,7 @@ _YES = frozenset(
     "ja jawohl genau oui si sí sim 👍".split()
 )
 _NO = frozenset("no n nope nah wrong incorrect false negative decline disagree nein non não 👎".split())
-_YES_PHRASES = {"go ahead", "do it", "please do", "go for it", "why not"}
+_YES_PHRASES = {"i do", "go ahead", "do it", "please do", "go for it", "why not"}
 _NO_PHRASES = {"not", "not really", "not quite", "not now", "not yet", "not right", "not correct", "dont"}
 
 _HELPING_VERB = "is|are|was|were|do|does|did|can|could|will|would|should|shall|may|must|has|have|am"
@@ -67,6 +67,8 @@ def is_one_of(text: str, phrases: Iterable[str]) -> bool:
 
 def yes_or_no(text: str) -> bool | None:
     """`None` for anything that says more, such as "yes, but …" and "not sure"."""
+    if "?" in text:
+        return None
     said = words_of(text)
     core = [word for word in said if word not in _AROUND_YES_OR_NO]
     if " ".join(core) in _NO_PHRASES or " ".join(core).removeprefix("no ") in _NO_PHRASES:

@@ -50,23 +50,30 @@ async def correct(turn: FlowTurn, position: int, value: Any) -> Step | None:
     if index is None:
         raise NoTransitionError
     if index != answer.exits[0][1]:
-        # The new answer takes another branch, so what was said on the old one no longer applies.
-        run.rewind(position)
-        run.visit(answer.state)
-        turn.taken = value
-        return Step(answer.state, "take")
+        return _take_again(turn, position, value)
 
     current, reply, changed = run.state, run.reply, set[str]()
     answer.value = value
     run.moves += 1
     for later, entry in enumerate(run.answers[position:], position):
         if later > position and _branches_anew(turn, entry, changed):
-            turn.outcome.previous_state, run.state = current, current
-            return Step(run.rewind(later).state, "ask")
+            run.state = current
+            # A yes that was given to the old values does not cover the new ones.
+            if turn.flow.states[entry.state].type == "confirmation":
+                turn.outcome.previous_state = current
+                return Step(run.rewind(later).state, "ask")
+            return _take_again(turn, later, entry.value)
         run.state, run.reply, turn.answered = entry.state, entry.value, entry.state
         await _work_out_again(turn, entry, changed, corrected=later == position)
     run.state, run.reply = current, value if position == len(run.answers) - 1 else reply
     return Step(current, "ask")
+
+
+def _take_again(turn: FlowTurn, position: int, value: Any) -> Step:
+    """The answer now takes another branch, so what was said on the old one no longer applies."""
+    turn.outcome.previous_state, turn.taken = turn.run.state, value
+    turn.run.visit(turn.run.rewind(position).state)
+    return Step(turn.run.state, "take")
 
 
 def _fields(turn: FlowTurn, answer: Answer) -> list[str]:

@@ -2,7 +2,7 @@
 
 from rejoinder.flows.replies.choices import Choice, pick
 from rejoinder.flows.replies.corrections import Correction, closeness, read_correction
-from rejoinder.flows.replies.words import is_one_of, is_question
+from rejoinder.flows.replies.words import is_one_of, is_question, without_courtesy, words_of
 from rejoinder.flows.runtime.correcting import correct, find_answer
 from rejoinder.flows.runtime.moving import prompt_of, take
 from rejoinder.flows.runtime.replies import has_exit, mentions, own_choice, read_answer, rules_of
@@ -19,8 +19,7 @@ async def hear(turn: FlowTurn) -> Step | None:
     pending, run.pending = run.pending or Pending(), None
     if pending.set_aside is not None and is_one_of(text, [IT_WAS_MY_ANSWER, "it was my answer"]):
         return await _accept(turn, await read_answer(turn, name, pending.set_aside))
-    if option := pick(text, [Choice.plain(option) for option in pending.options]):
-        text = option.label
+    text = _chosen_date(text, pending.options) or text
     if pending.correcting is not None:
         return await _hear_new_value(turn, pending.correcting, text)
     if own_choice(turn, name, text):
@@ -29,6 +28,15 @@ async def hear(turn: FlowTurn) -> Step | None:
         return _obey(turn, command)
     reading = await read_answer(turn, name, text)
     return await (_accept(turn, reading) if turn.clicked else _hear_typed(turn, text, reading))
+
+
+def _chosen_date(text: str, options: list[str]) -> str | None:
+    """By its number, or by a word that only one of them has: "April"."""
+    if choice := pick(text, [Choice.plain(option) for option in options]):
+        return choice.label
+    said = set(without_courtesy(text))
+    fitting = [option for option in options if said and said <= set(words_of(option))]
+    return fitting[0] if len(fitting) == 1 else None
 
 
 async def _hear_typed(turn: FlowTurn, text: str, reading: Reading) -> Step | None:
@@ -77,7 +85,8 @@ def _restates(turn: FlowTurn, correction: Correction, open_ended: bool) -> bool:
 
 async def _accept(turn: FlowTurn, reading: Reading) -> Step | None:
     if reading.faults:
-        return _refuse(turn, reading, correcting=None)
+        _refuse(turn, reading, correcting=None)
+        return None
     turn.taken = reading.value
     return await take(turn)
 
@@ -100,10 +109,12 @@ def _offer_to_take(turn: FlowTurn, text: str) -> None:
 async def _correct(turn: FlowTurn, position: int, text: str | None) -> Step | None:
     if text is None:
         turn.outcome.kind = "corrected"
-        return _ask_for_new_value(turn, position)
+        _ask_for_new_value(turn, position)
+        return None
     reading = await read_answer(turn, turn.run.answers[position].state, text)
     if reading.faults:
-        return _refuse(turn, reading, correcting=position)
+        _refuse(turn, reading, correcting=position)
+        return None
     return await correct(turn, position, reading.value)
 
 
@@ -127,7 +138,8 @@ async def _hear_new_value(turn: FlowTurn, position: int, text: str) -> Step | No
                 [answer],
                 [answer.text],
             )
-            return _ask_for_new_value(turn, position)
+            _ask_for_new_value(turn, position)
+            return None
     step = await _correct(turn, position, text)
     if turn.outcome.faults and not turn.run.pending:
         _ask_for_new_value(turn, position)

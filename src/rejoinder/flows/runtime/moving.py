@@ -37,7 +37,8 @@ async def take(turn: FlowTurn) -> Step | None:
     """Accept `turn.taken` as the answer to the current state."""
     run, state = turn.run, turn.state
     turn.recording = Answer(state=run.state, value=turn.taken, reply_before=run.reply)
-    turn.data_before, turn.answered, turn.outcome.previous_state = run.data, run.state, run.state
+    turn.data_before, turn.answered = run.data, run.state
+    turn.outcome.previous_state = turn.outcome.previous_state or run.state
     run.reply = turn.taken
     run.moves += 1
     if state.save_as:

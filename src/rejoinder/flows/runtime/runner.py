@@ -1,3 +1,4 @@
+import traceback
 from dataclasses import dataclass
 from typing import Any
 
@@ -120,13 +121,15 @@ def _unchanged(before: Run, turn: FlowTurn, error: Exception) -> Outcome:
     elif isinstance(error, RefusedReplyError):
         outcome.kind, outcome.faults = "invalid", error.faults
     else:
-        known = isinstance(error, RejoinderError)
-        outcome.failure = str(error) if known else f"The flow's own code failed ({type(error).__name__})."
+        # A plug-in's own message may quote the user, so only its kind and its place are told.
+        known, frame = isinstance(error, RejoinderError), list(traceback.walk_tb(error.__traceback__))[-1]
+        outcome.failure = str(error) if known else f"Python code of the flow raised {type(error).__name__}."
+        place = {} if known else {"raised_at": f"{frame[0].f_code.co_filename}:{frame[1]}"}
         log.warning(
             "flow_failed",
             flow=turn.flow.name,
             state=turn.run.state,
             cause=outcome.failure,
-            exc_info=not known,
+            **place,
         )
     return outcome

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, and_, case, or_
+from sqlalchemy import ColumnElement, and_, case, or_
 from sqlmodel import Session, col, delete, func, insert, select, update
 
 from rejoinder.flows.runtime.outcome import Outcome
@@ -28,7 +28,9 @@ def record_turn(
         "at": run.updated_at,
     }
     was = before and (before.id, before.flow, before.state, before.status)
-    steps = [] if was == (run.id, run.flow, run.state, run.status) else [(run.flow, run.state, run.status)]
+    steps: list[tuple[str, str, str]] = (
+        [] if was == (run.id, run.flow, run.state, run.status) else [(run.flow, run.state, run.status)]
+    )
     if before and before.id == run.id and before.flow != run.flow:
         steps.append((before.flow, before.state, "redirected"))
     for flow, state, status in steps:
@@ -45,11 +47,11 @@ def record_turn(
 
 
 def list_events(
-    session: Session, tenant: str, wanted: dict[str, str | None], limit: int, offset: int
+    session: Session, tenant: str, wanted: dict[str, str | None], limit: int | None, offset: int
 ) -> EventList:
     """`wanted` maps columns to the values that they must have."""
     filters = [getattr(FlowEvent, column) == value for column, value in wanted.items() if value is not None]
-    query = _in_force(select(FlowEvent), FlowEvent).where(FlowEvent.tenant == tenant, *filters)
+    query = _in_force(select(FlowEvent), FlowEvent).where(col(FlowEvent.tenant) == tenant, *filters)
     newest_first = col(FlowEvent.at).desc(), col(FlowEvent.position).desc(), FlowEvent.id
     events = [
         LoggedEvent(
@@ -73,7 +75,11 @@ def count_runs(session: Session, tenant: str, flow: str, states: list[str]) -> F
     )
     age = func.row_number().over(partition_by=FlowStep.run_id, order_by=col(FlowStep.at).desc())
     columns = select(FlowStep.run_id, FlowStep.state, status.label("status"), age.label("age"))
-    steps = _in_force(columns, FlowStep).where(FlowStep.tenant == tenant, FlowStep.flow == flow).subquery()
+    steps = (
+        _in_force(columns, FlowStep)
+        .where(col(FlowStep.tenant) == tenant, col(FlowStep.flow) == flow)
+        .subquery()
+    )
 
     counts: dict[str, dict[str, int]] = {state: {} for state in states}
     reached = select(steps.c.state, func.count(steps.c.run_id.distinct())).group_by(steps.c.state)
@@ -87,6 +93,14 @@ def count_runs(session: Session, tenant: str, flow: str, states: list[str]) -> F
     return FlowStats(
         flow_id=flow, runs=runs, states=[StateCounts(state=name, **n) for name, n in counts.items()]
     )
+
+
+def was_succeeded(session: Session, tenant: str, conversation_id: str, run_id: str) -> bool:
+    """Whether an undone turn of the conversation belongs to another run."""
+    undone = select(FlowStep.id).join(Conversation, col(Conversation.key) == FlowStep.conversation_key)
+    later = FlowStep.turn > Conversation.head, FlowStep.run_id != run_id
+    own = Conversation.tenant == tenant, Conversation.id == conversation_id
+    return session.exec(undone.where(*own, *later).limit(1)).first() is not None
 
 
 def outlive_conversations(session: Session, which: ColumnElement[bool]) -> None:
@@ -103,10 +117,14 @@ def forget_before(session: Session, moment: datetime) -> None:
         session.exec(delete(table).where(col(table.conversation_key).is_(None), col(table.at) < moment))
 
 
+def events_of_user(session: Session, tenant: str, user_id: str) -> list[LoggedEvent]:
+    return list_events(session, tenant, {"user_id": user_id}, limit=None, offset=0).events
+
+
 def forget_user(session: Session, tenant: str, user_id: str) -> None:
     session.exec(delete(FlowEvent).where(col(FlowEvent.tenant) == tenant, col(FlowEvent.user_id) == user_id))
 
 
-def _in_force(query: "Select[Any]", table: type[FlowEvent | FlowStep]) -> "Select[Any]":
+def _in_force(query: Any, table: type[FlowEvent | FlowStep]) -> Any:
     joined = query.select_from(table).outerjoin(Conversation, col(Conversation.key) == table.conversation_key)
     return joined.where(or_(col(table.conversation_key).is_(None), col(table.turn) <= Conversation.head))
