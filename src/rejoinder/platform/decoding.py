@@ -31,7 +31,7 @@ _WEB_NAMES = {"windows-874": "cp874", "windows-31j": "cp932", "x-sjis": "cp932",
 _NOT_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape"}
 _SAMPLE_BYTES = 1 << 18
 _CONTROLS = re.compile("[\0-\x08\x0e-\x19\x1c-\x1f]")
-_UNSTORABLE = re.compile("[\0-\x08\x0e-\x1b\x7f\ufeff\ufffe\uffff\ud800-\udfff]")
+_UNSTORABLE = re.compile("\x1b\\[[0-9;]{0,20}m|[\0-\x08\x0e-\x1b\x7f\ufeff\ufffe\uffff\ud800-\udfff]")
 _ALPHABETIC = re.compile("[\t\n\r -\u1fff\u3000-\u30ff]")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 # In Windows-1252: a letter, or a sign that is doubled or stands where only a letter would.
@@ -48,7 +48,7 @@ class Decoded:
 
 
 def decode_text(data: bytes, encoding: str | None = None) -> str:
-    """Text with `\\n` line ends and nothing that a database refuses. A byte-order mark overrides `encoding`."""
+    """Text with Unix line ends and nothing a database refuses. A byte-order mark overrides `encoding`."""
     return decode(data, encoding).text
 
 
@@ -64,7 +64,7 @@ def decode(data: bytes, encoding: str | None = None, *, declared: str | None = N
 
 
 def storable(text: str) -> str:
-    """Without NUL and its fellow control characters, byte-order marks and lone surrogates."""
+    """Without NUL and other controls, a terminal's colour codes, byte-order marks and lone surrogates."""
     return _UNSTORABLE.sub("", text)
 
 
@@ -86,7 +86,8 @@ def _decode_as(data: bytes, encoding: str) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(codec, "replace").count("\n") + 1
         raise InvalidInputError(
-            f"Line {line} is not valid in the encoding {encoding}. Name the right encoding, or save the file as UTF-8."
+            f"Line {line} is not valid in the encoding {encoding}. "
+            "Name the right encoding, or save the file as UTF-8."
         ) from None
 
 

@@ -61,7 +61,7 @@ def _sample(text: str, separator: str, *, trim: bool = True) -> list[list[str]]:
 
 
 def _fit(sample: list[list[str]]) -> float:
-    """How well a separator explains the rows: how many it splits, and how many into the same number of cells."""
+    """How well a separator explains the rows: how many it splits, and how many of them alike."""
     widths = Counter(len(cells) for cells in sample if len(cells) > 1)
     if not widths or (len(sample[0]) == 1 and widths.total() < max(2, len(sample) / 4)):
         return 0

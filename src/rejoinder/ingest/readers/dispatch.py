@@ -71,8 +71,8 @@ def read_source(source: SourceFile) -> Extracted:
     except Exception as error:
         # Parsers meet damage with any exception at all, and their messages may quote the file.
         raise InvalidInputError(
-            f"The file is corrupt, or is not a valid {kind.upper() or 'document'} file ({type(error).__name__}). "
-            "Open it, save a new copy and try that."
+            f"The file is corrupt, or is not a valid {kind.upper() or 'document'} file "
+            f"({type(error).__name__}). Open it, save a new copy and try that."
         ) from error
 
 

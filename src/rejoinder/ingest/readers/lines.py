@@ -6,7 +6,7 @@ from itertools import pairwise
 
 BULLETS = "•◦▪▫■□●○‣⁃∙·►▸➢➤✓✔"
 LIST_MARKER = re.compile(
-    rf"(?:(?P<bullet>[-*+–](?=\s)|[{BULLETS}])|(?:\d{{1,3}}[.)]|\((?:\d{{1,3}}|[ivx]{{2,4}})\)|\(?[a-z]\))(?=\s))\s*(?=\S)"
+    rf"(?:(?P<bullet>[-*+–](?=\s)|[{BULLETS}])|(?:\d{{1,3}}[.)]|\((?:\d{{1,3}}|[ivx]{{2,4}})\)|\(?[a-z]\)|[a-z]\.)(?=\s))\s*(?=\S)"
 )
 LABEL = re.compile(r"[^\W\d][\w /'’&()-]{0,30}:\s")
 _SENTENCE_ENDS = tuple(".!?:。！？：")
@@ -38,7 +38,7 @@ def is_wrapped(line: str, following: str, margin: int) -> bool:
 
 
 def unwrap(lines: Sequence[str]) -> str:
-    """One paragraph's lines with hard wraps undone. Addresses, verses and `Label: value` lines stay apart."""
+    """One paragraph's lines with hard wraps undone. Addresses and `Label: value` lines stay apart."""
     lines = [stripped for line in lines if (stripped := line.strip())]
     margin = max(map(len, lines), default=0)
     pieces = lines[:1]
@@ -48,5 +48,5 @@ def unwrap(lines: Sequence[str]) -> str:
 
 
 def raised(text: str) -> str:
-    """Superscript digits as such, so that 10⁶ does not read as 106, nor a price and its footnote as a price."""
+    """Superscript digits as such, so that 10⁶ does not read as 106, nor $5 and its footnote as $51."""
     return text.translate(_SUPERSCRIPTS) if text.strip().lstrip("+-−").isdecimal() else text

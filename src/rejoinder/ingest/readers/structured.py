@@ -8,7 +8,7 @@ from typing import Any
 
 from rejoinder.ingest.blocks import Block, Extracted
 from rejoinder.ingest.readers.source import SourceFile
-from rejoinder.ingest.readers.tables import Row, one_line, table_block
+from rejoinder.ingest.readers.tables import Row, document_table, one_line, table_block
 from rejoinder.ingest.readers.text import text_blocks
 from rejoinder.platform.errors import InvalidInputError, TooLargeError
 
@@ -38,8 +38,9 @@ def read_json(source: SourceFile) -> Extracted:
         values = list(_values(source.text()))
     except json.JSONDecodeError as error:
         raise InvalidInputError(
-            f"The file is not valid JSON at line {error.lineno}, column {error.colno}: {error.msg.removesuffix(' at')}. "
-            "Correct it there; JSON allows no comments and no comma before a closing bracket."
+            f"The file is not valid JSON at line {error.lineno}, column {error.colno}: "
+            f"{error.msg.removesuffix(' at')}. Correct it there; JSON allows no comments, and no comma before "
+            "a closing bracket."
         ) from None
     except RecursionError:
         raise _too_deep() from None
@@ -86,15 +87,25 @@ def _items(items: list[Any], level: int) -> Iterator[Block]:
     if all(isinstance(item, _Object) for item in items) and (table := _table(records)):
         yield table
         return
+    if len(items) > 1 and all(_is_row(item) and len(item) == len(items[0]) for item in items):
+        yield from document_table([_scalar(cell) for cell in item] for item in items)
+        return
     for number, (item, record) in enumerate(zip(items, records, strict=True), 1):
-        if isinstance(item, _Object) and len(items) > 1:
+        if isinstance(item, _Object) and len(items) > 1 and any(content for _, content in record):
             names = {_name(path).lower(): text for path, text in record if isinstance(text, str) and text}
             title = next((names[key] for key in _TITLE_KEYS if key in names), f"Record {number}")
             yield Block("heading", one_line(title[:_NAME_CHARACTERS]), level=level)
-        if len(record) == 1 and isinstance(item, list) and isinstance(record[0][1], str):
-            yield Block("paragraph", record[0][1])
+        if _is_row(item):
+            yield Block("paragraph", ", ".join(map(_scalar, item)))
         else:
             yield from _blocks(item, level + 1)
+
+
+def _is_row(item: Any) -> bool:
+    """Whether it is a list of short, plain values."""
+    return isinstance(item, list) and all(
+        not isinstance(cell, _Object | list) and len(_scalar(cell)) <= 100 for cell in item
+    )
 
 
 def _table(records: list[list[_Field]]) -> Block | None:
@@ -122,7 +133,7 @@ def _fields(value: Any, path: _Path) -> Iterator[_Field]:
             yield from _fields(child, (*path, key))
     elif not isinstance(value, list):
         yield path, _scalar(value)
-    elif any(isinstance(item, _Object | list) or len(_scalar(item)) > 100 for item in value):
+    elif not _is_row(value):
         yield path, value
     else:
         yield path, ", ".join(text for item in value if (text := _scalar(item)))

@@ -66,7 +66,7 @@ def _bare_sheets(book: CalamineWorkbook, source: SourceFile) -> Iterator[Sheet]:
 
 
 def _spread_merges(sheet: Sheet) -> None:
-    """Repeat a merged cell's text wherever it applies. One that is alone in its row is a title, and stays single."""
+    """Repeat a merged cell's text wherever it applies, unless it is alone in its row as a title is."""
     width = max((len(row.cells) for row in sheet.rows.values()), default=0)
     last = max(sheet.rows, default=0)
     for numbers, columns in sheet.merges:

@@ -71,8 +71,8 @@ def _text(cell: Any) -> str:
 def _merges(xml: bytes, name: str, source: SourceFile) -> list[tuple[range, range]]:
     if formula := _UNCALCULATED.search(xml):
         source.warn(
-            f"Formulas on sheet {name}, the first in {formula[1].decode()}, were saved without results and are "
-            "left out. Open the file in a spreadsheet program and save it again."
+            f"Formulas on sheet {name}, the first in {formula[1].decode()}, were saved without results "
+            "and are left out. Open the file in a spreadsheet program and save it again."
         )
     bounds: list[Any] = [range_boundaries(reference.decode()) for reference in _MERGE.findall(xml)]
     return [(range(top, bottom + 1), range(left - 1, right)) for left, top, right, bottom in bounds]

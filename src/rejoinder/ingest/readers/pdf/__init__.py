@@ -1,4 +1,4 @@
-"""PDF. PDFium says where each character is; lines, columns, tables and paragraphs are worked out from that."""
+"""PDF. PDFium says where each character is; lines, columns, tables and paragraphs follow from that."""
 
 from rejoinder.ingest.readers.pdf.reader import read_pdf
 

@@ -119,35 +119,24 @@ def _is_aligned(lines: list[_Line], columns: list[_Column]) -> bool:
 
 def _row_starts(lines: list[_Line], columns: list[_Column], rules: Sequence[Box]) -> list[bool]:
     pairs = list(pairwise(lines))
-    ruled = [
-        any(
-            above[0].middle < rule.top < below[0].middle and rule.left < below[0].centre < rule.right
-            for rule in rules
-        )
-        for above, below in pairs
-    ]
-    if sum(ruled) > max(1, len(pairs) / 4):
-        return [
-            True,
-            *(has_rule or _has_figures(line) for has_rule, (_, line) in zip(ruled, pairs, strict=True)),
-        ]
-    gaps = [below[0].top - above[0].top for above, below in pairs]
-    widest = sorted(gaps)[len(gaps) * 3 // 4]
+    ruled = [_has_rule_between(above[0], below[0], rules) for above, below in pairs]
+    rules_part_rows = sum(ruled) > max(1, len(pairs) / 4)
+    usual_step = sorted(below[0].top - above[0].top for above, below in pairs)[len(pairs) * 3 // 4]
     starts = [True]
-    for (above, line), gap, has_rule in zip(pairs, gaps, ruled, strict=True):
-        is_partial = (
-            len(line) < len(columns)
-            and (above is not lines[0] or len(line) <= len(above))
-            and (_nearest(line[0], columns) > 0 or len(line) == 1)
-        )
-        is_close = gap < widest * 0.85 and gap < line[0].size * 1.35
-        runs_on = is_partial and (len(line) == 1 or line[0].text[0].islower())
-        starts.append(
-            has_rule
-            or _has_figures(line)
-            or not (runs_on or (is_close and (is_partial or line[0].text[0].islower())))
-        )
+    for (above, line), has_rule in zip(pairs, ruled, strict=True):
+        is_close = line[0].top - above[0].top < min(usual_step * 0.85, line[0].size * 1.35)
+        is_partial = len(line) < len(columns) and (above is not lines[0] or len(line) <= len(above))
+        is_lower = all(span.text[0].islower() for span in line)
+        lacks_label = len(line) == 1 or _nearest(line[0], columns) > 0
+        signs = is_close + (is_partial and (lacks_label or is_lower)) + (is_lower or len(line) == 1)
+        starts.append(has_rule or _has_figures(line) or not (rules_part_rows or signs > 1))
     return starts
+
+
+def _has_rule_between(above: Span, below: Span, rules: Sequence[Box]) -> bool:
+    return any(
+        above.middle < rule.top < below.middle and rule.left < below.centre < rule.right for rule in rules
+    )
 
 
 def _has_figures(line: _Line) -> bool:

@@ -3,48 +3,45 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
 from rejoinder.ingest.readers.pdf.geometry import Page, Span, in_lines, joined
 
 _MARGIN_SHARE = 0.18
 _NUMBER = re.compile(r"\d{1,5}")
-_PAGE_NUMBER = re.compile(
-    r"[-–— ]*(?:page )?(?:\d{1,4}|[ivx]{1,6})(?: ?(?:/|of) ?\d{1,4})?[-–— ]*", re.IGNORECASE
-)
+_MAX_LINES = 5
+_PAGE_NUMBER = re.compile(r"[-–— ]*(?:page )?(?:\d{1,3}|[ivx]{1,6})(?: ?(?:/|of|-) ?\d{1,4})?[-–— ]*", re.I)
 
 
 def remove_furniture(pages: list[Page], body_size: float) -> None:
     """A line goes if it stands apart in a margin, and recurs there or carries the page's number."""
     candidates = [(page, line) for page in pages for line in _margin_lines(page, body_size)]
     seen = Counter(mark for page, line in candidates for mark in set(_marks(page, line)))
+    often = max(2, min(3, len(pages)))
     for page, line in candidates:
-        recurs = any(seen[mark] >= max(2, min(3, len(pages))) for mark in _marks(page, line))
-        whole = joined(line)
-        is_small_and_numbered = (
-            whole.size < body_size * 0.95
-            and whole.top < page.height / 2
-            and len(line) > 1
-            and (line[0].text.isdecimal() or line[-1].text.isdecimal())
-        )
-        is_number = _PAGE_NUMBER.fullmatch(whole.text) and all(
-            int(n) <= len(pages) + 999 for n in _NUMBER.findall(whole.text)
-        )
-        if recurs or is_small_and_numbered or is_number:
+        if any(seen[mark] >= often for mark in _marks(page, line)) or _is_numbering(page, line, body_size):
             gone = set(map(id, line))
             page.spans = [span for span in page.spans if id(span) not in gone]
+
+
+def _is_numbering(page: Page, line: list[Span], body_size: float) -> bool:
+    """A page number alone, or at one end of a header in small type."""
+    whole = joined(line)
+    is_header = whole.size < body_size * 0.95 and whole.top < page.height / 2 and len(line) == 2
+    return bool(_PAGE_NUMBER.fullmatch(whole.text)) or (is_header and any(it.text.isdecimal() for it in line))
 
 
 def _margin_lines(page: Page, body_size: float) -> Iterator[list[Span]]:
     lines = in_lines([*page.spans, *page.tables])
     for edge in (lines, lines[::-1]):
         group: list[list[Span]] = []
-        for line, following in zip(edge[:3], edge[1:4], strict=False):
+        for line, following in pairwise(edge[: _MAX_LINES + 1]):
             spans = [box for box in line if isinstance(box, Span)]
             if not spans or _MARGIN_SHARE < spans[0].middle / page.height < 1 - _MARGIN_SHARE:
                 break
             group.append(spans)
             gap = max(following[0].top - spans[0].bottom, spans[0].top - following[0].bottom)
-            if gap > spans[0].size * 0.9:
+            if gap > spans[0].size * 0.9 or _PAGE_NUMBER.fullmatch(spans[-1].text if len(spans) == 1 else ""):
                 yield from (it for it in group if joined(it).size <= body_size * 1.15)
                 group = []
 

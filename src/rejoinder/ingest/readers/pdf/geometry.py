@@ -117,7 +117,7 @@ def _written(span: Span, main: Span) -> str:
 
 
 def runs(words: Iterable[Span], borders: Sequence[Box] = ()) -> list[Span]:
-    """Words joined up to the next wide gap or border. A list's marker joins its item over any gap that a tab makes."""
+    """Words joined up to the next wide gap or border. A list's marker joins its item over a tab."""
     found: list[list[Span]] = []
     for word in words:
         last = found[-1][-1] if found else None
@@ -125,9 +125,8 @@ def runs(words: Iterable[Span], borders: Sequence[Box] = ()) -> list[Span]:
             opens_line = len(found[-1]) == 1 and not (len(found) > 1 and _level(found[-2][-1], last))
             is_marker = opens_line and LIST_MARKER.match(f"{last.text} x") and last.text not in "-–+*"
             is_near = word.left - last.right < max(last.size, word.size) * (4 if is_marker else _WORD_GAP)
-            if is_near and not any(
-                last.right < it.left < word.left and it.top < word.middle < it.bottom for it in borders
-            ):
+            between = (it for it in borders if last.right < it.left < word.left)
+            if is_near and not any(it.top < word.middle < it.bottom for it in between):
                 found[-1].append(word)
                 continue
         found.append([word])

@@ -50,7 +50,7 @@ def _is_titled(paragraph: Paragraph, title: str) -> bool:
 
 
 def mark_prominent(items: list[Paragraph | Table], body_size: float) -> None:
-    """Short paragraphs in larger or bold type. Their depth follows their size, below that of any bookmarks."""
+    """Short paragraphs in larger or bold type. Their depth follows their size, below any bookmarks."""
     marked = [item for item in items if isinstance(item, Paragraph) and item.level]
     found = [
         item

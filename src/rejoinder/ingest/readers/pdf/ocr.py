@@ -12,6 +12,7 @@ from rejoinder.ingest.readers.pdf.geometry import Span
 INSTALL = "Install Rejoinder with its `ocr` extra (pip install '.[ocr]')"
 _LONG_SIDE_PIXELS = 2000
 _LEGIBLE = 0.85
+_MAX_SCALE = 300 / 72
 
 
 def is_available() -> bool:
@@ -19,7 +20,7 @@ def is_available() -> bool:
 
 
 def recognise(page: PdfPage) -> list[Span]:
-    scale = _LONG_SIDE_PIXELS / max(page.get_size())
+    scale = min(_MAX_SCALE, _LONG_SIDE_PIXELS / max(page.get_size()))
     attempts = []
     for rotation in (0, 90, 180, 270):
         attempts.append(_engine()(page.render(scale=scale, rotation=rotation).to_numpy()))

@@ -70,7 +70,7 @@ def _continues(above: Span, line: Span, margin: float, pitch: float, *, is_secon
     if LIST_MARKER.match(line.text):
         # A number that ends a sentence can wrap to the start of a line.
         is_flush = abs(line.left - above.left) < 1 and not is_second and not LIST_MARKER.match(above.text)
-        return is_full and is_flush and above.text[-1].isalpha() and line.text[0].isdigit()
+        return is_full and is_flush and above.text[-1].isalpha() and line.text[0].isalnum()
     is_centred = abs(above.centre - line.centre) < 2 < abs(above.left - line.left)
     if runs_on or above.text.endswith("-") or (is_centred and is_open):
         return True
@@ -104,7 +104,9 @@ def _broken_off(before: list[Paragraph | Table], item: Paragraph) -> Paragraph |
     for earlier in reversed(before[-_MAX_INTERRUPTIONS:]):
         if isinstance(earlier, Paragraph) and (earlier.level or _same_size(earlier, item)):
             last = earlier.lines[-1]
-            is_full = len(last) > 30 and len(last) > median(map(len, earlier.lines)) * 0.8
+            is_full = (
+                len(last) > (15 if is_lower else 30) and len(last) > median(map(len, earlier.lines)) * 0.8
+            )
             is_open = not earlier.level and not ends_sentence(last) and is_full
             has_turned = earlier.page != item.page or item.top < earlier.top or item.opens_region
             if is_open and has_turned and (is_lower or len(earlier.lines) > 1):

@@ -20,7 +20,7 @@ from rejoinder.ingest.readers.pdf.hyphens import Joiner
 from rejoinder.ingest.readers.pdf.pages import read_pages
 from rejoinder.ingest.readers.pdf.paragraphs import Paragraph, mend_breaks, paragraphs
 from rejoinder.ingest.readers.source import SourceFile
-from rejoinder.ingest.readers.tables import Row, document_table, one_line
+from rejoinder.ingest.readers.tables import Row, document_table, labelled_values, one_line
 from rejoinder.ingest.readers.text import join_lists
 from rejoinder.platform.errors import InvalidInputError
 
@@ -59,7 +59,7 @@ def _open(source: SourceFile) -> PdfDocument:
         except PdfiumError as error:
             if error.err_code == pdfium.FPDF_ERR_SECURITY:
                 raise InvalidInputError(
-                    "The file is encrypted with a certificate or DRM, which no password opens. Use a copy without."
+                    "The file is encrypted with a certificate or DRM. Use a copy that is not."
                 ) from None
             if error.err_code != pdfium.FPDF_ERR_PASSWORD:
                 raise
@@ -109,7 +109,9 @@ def _blocks(items: list[Paragraph | Table], joiner: Joiner) -> Iterator[Block]:
             item.rows = [[joiner.join(cell.split("\n")) for cell in row] for row in item.rows]
             if last and _runs_on(last, item):
                 item.rows.insert(0, last.rows[0])
-            yield from document_table(item.rows, place)
+            yield from (
+                [labelled_values(item.rows, place)] if _is_pairs(item) else document_table(item.rows, place)
+            )
         elif item.level:
             yield Block("heading", joiner.join(item.lines), level=item.level, place=place)
         elif LIST_MARKER.match(text := joiner.join(item.lines)):
@@ -117,6 +119,11 @@ def _blocks(items: list[Paragraph | Table], joiner: Joiner) -> Iterator[Block]:
         else:
             yield Block("paragraph", text, place=place)
         last = item if isinstance(item, Table) else None
+
+
+def _is_pairs(table: Table) -> bool:
+    """A short list of references and their meanings, whose first line is no header."""
+    return len(table.rows[0]) == 2 and len(table.rows) < 12 and any(map(str.isdigit, table.rows[0][0]))
 
 
 def _runs_on(last: Table, table: Table) -> bool:

@@ -28,7 +28,8 @@ def laid_out(number: int, height: float, words: list[Span], lines: list[Box], tu
         if rows := _rows(frame, horizontals, verticals, [word for word in words if _inside(word, frame)]):
             tables.append(Table(frame.left, frame.top, frame.right, frame.bottom, rows))
             words = [word for word in words if not _inside(word, frame)]
-    return Page(number, height, runs(words, borders), tables, across[:_MAX_LINES], turned)
+    spans = [span for span in runs(words, borders) if span.text.strip("_")]
+    return Page(number, height, spans, tables, across[:_MAX_LINES], turned)
 
 
 def _flipped(box: Box) -> Box:

@@ -6,16 +6,29 @@ from itertools import pairwise, zip_longest
 
 from rejoinder.ingest.blocks import Block
 from rejoinder.ingest.readers.tables.cells import Row, is_value
+from rejoinder.platform.errors import TooLargeError
 
+_MAX_COLUMNS = 16_384  # Excel's own limit.
 _PERIOD = re.compile(r"(?:19|20)\d\d(?:[-/]\d\d){0,2}|\d\d?[./]\d\d?[./]\d{2,4}")
 _BORDER_LOOKALIKE = re.compile(r"(?<!\S)\|(?!\S)")
 
 
 def table_block(rows: Sequence[Row], place: str = "", *, has_header: bool = False) -> Block:
-    """A table from rows that are not empty. Unless `has_header`, a first row of data gets `Column 1`… above it."""
+    """A table of non-empty rows. Unless `has_header`, a first row of data gets `Column 1`… above it."""
+    if max(len(row.cells) for row in rows) > _MAX_COLUMNS:
+        raise TooLargeError(
+            f"A table has more than {_MAX_COLUMNS} columns. Split it, or check its separator."
+        )
     header, body = rows[0].cells, rows[1:]
     while len(body) > 1 and _subdivides(header, body[0]):
         header, body = _stacked(header, body[0].cells), body[1:]
+    if len(body) > 1 and _gives_units(body[0], body[1]):
+        header, body = (
+            _stacked(
+                header, [f"({unit.strip('()[]')})" if unit.strip("-") else "" for unit in body[0].cells]
+            ),
+            body[1:],
+        )
     columns = sorted(set().union(*(row.columns for row in rows)))
     if not has_header and len(body) == len(rows) - 1 and is_headless(rows):
         header, body = [f"Column {index + 1}" for index in range(columns[-1] + 1)], rows
@@ -59,6 +72,13 @@ def _subdivides(header: list[str], row: Row) -> bool:
     if alone and all(row.cell(index) in ("", header[index]) for index in alone):
         return True
     return not row.has_values and not any(header[index] and row.cell(index) for index in alone)
+
+
+def _gives_units(row: Row, below: Row) -> bool:
+    """Whether a row has no label, and nothing but short words above the figures of the next."""
+    if min(row.columns) <= min(below.columns) or row.has_values:
+        return False
+    return all(len(row.cell(at)) <= 10 and is_value(below.cell(at)) for at in row.columns)
 
 
 def _stacked(upper: list[str], lower: list[str]) -> list[str]:

@@ -63,14 +63,14 @@ def _starts_table(before: Sequence[Row], after: Sequence[Row]) -> bool:
         return False
     if not header.columns <= set().union(*(row.columns for row in old)):
         return not header.has_values or not old[1].has_values
-    # Words above numbers. One such cell among other numbers is a row with "n/a" in it.
-    named = [at for at in header.columns if not is_value(header.cell(at)) and is_value(first.cell(at))]
-    displaced = [at for at in header.columns if all(is_value(row.cell(at)) for row in old[1:])]
-    is_other_shape = header.columns != old[0].columns and (titles > 0 or bool(named or displaced))
-    has_names = not header.has_values and all(len(text) > 3 or text.isalpha() for text in header.texts)
-    return has_names and (
-        is_other_shape or bool(named and titles) or len(named) > 1 or bool(named and not displaced)
-    )
+    if header.has_values or not all(len(text) > 3 or text.isalpha() for text in header.texts):
+        return False
+    above_figures = {at for at in header.columns if is_value(first.cell(at))}
+    below_figures = {at for at in header.columns if all(is_value(row.cell(at)) for row in old[1:])}
+    if header.columns != old[0].columns and titles:
+        return True
+    # One word in a column of figures, as in a row that says "none", is not enough.
+    return above_figures != below_figures or len(above_figures) > 1 or bool(above_figures and titles)
 
 
 def _header_index(rows: Sequence[Row]) -> int:
@@ -83,8 +83,9 @@ def _header_index(rows: Sequence[Row]) -> int:
         count = len(row.texts)
         if count == 1 and not (width == 2 and min(row.columns) > min(below.columns) and below.has_values):
             continue
-        is_label = row.texts[0].endswith(":") and count == 2 < width
-        if is_label or (count < len(below.texts) and _is_preamble(row, below)):
+        if _is_label(row, below, width) or (
+            count < len(below.texts) and _is_preamble(row, *rows[index + 1 :])
+        ):
             continue
         if count <= width / 2 and len(below.texts) <= width / 2 and count <= 2 and _names_follow(rows, width):
             continue
@@ -92,11 +93,17 @@ def _header_index(rows: Sequence[Row]) -> int:
     return len(rows) - 1 if len(rows) < _LOOKAHEAD else 0
 
 
-def _is_preamble(row: Row, below: Row) -> bool:
+def _is_label(row: Row, below: Row, width: int) -> bool:
+    is_pair = len(row.texts) == 2 and row.texts[0].endswith(":") and not row.texts[1].endswith(":")
+    return is_pair and (width > 2 or _gap(row, below) or below.texts[0].endswith(":"))
+
+
+def _is_preamble(row: Row, below: Row, *rest: Row) -> bool:
     """A row above a wider one is no header if that one reads like names and this one does not."""
     if below.has_values or min(row.columns) > min(below.columns):
         return False
-    return row.has_values or _gap(row, below) or len(row.texts) <= len(below.texts) / 2
+    is_sparse = len(row.texts) <= len(below.texts) / 2
+    return row.has_values or _gap(row, below) or is_sparse or (bool(rest) and rest[0].has_values)
 
 
 def _names_follow(rows: Sequence[Row], width: int) -> bool:

@@ -10,8 +10,8 @@ _DECLARED = re.compile(rb"""<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=
 # XHTML may close these in the start tag. To an HTML parser, the rest of the file would be inside them.
 _SELF_CLOSED = re.compile(r"<(title|script|style|textarea|iframe|a|video|audio)(?:\s[^<>]*+(?<=/)|/)>", re.I)
 _NEVER_TEXT = (
-    "script, style, noscript, template, svg, canvas, iframe, video, audio, select, textarea, annotation, rt, rp, "
-    "form button, a.headerlink, sup.reference, .mw-cite-backlink"
+    "script, style, noscript, template, svg, canvas, iframe, video, audio, select, textarea, "
+    "annotation, rt, rp, form button, a.headerlink, sup.reference, .mw-cite-backlink"
 )
 _HIDING_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.I)
 

@@ -1,0 +1,180 @@
+import io
+import sys
+from contextlib import closing
+from textwrap import wrap
+
+import pytest
+from pypdfium2 import PdfDocument
+from reportlab.lib.pdfencrypt import StandardEncryption
+from reportlab.lib.utils import ImageReader
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import SimpleDocTemplate, Table
+
+from rejoinder.platform.errors import InvalidInputError, SetupError, TooLargeError
+
+LEFT = "Parcels are collected from the loading bay on every working day and reach most addresses within two days of their collection."
+RIGHT = "Returns are accepted for thirty days as long as the goods are unused and come back to us in the box in which they were sent."
+
+
+def pdf(*pages, **options):
+    """Each page is a list of `(x, y, text, size)`, or a function that draws it."""
+    canvas = Canvas(buffer := io.BytesIO(), **options)
+    for page in pages:
+        for draw in page:
+            if callable(draw):
+                draw(canvas)
+            else:
+                canvas.setFont("Helvetica", draw[3] if len(draw) > 3 else 10)
+                canvas.drawString(*draw[:3])
+        canvas.showPage()
+    canvas.save()
+    return buffer.getvalue()
+
+
+def lines(x, y, texts):
+    return [(x, y - 12 * index, text) for index, text in enumerate(texts)]
+
+
+def scan(rotation=0):
+    with closing(
+        PdfDocument(pdf([(20, 60, "Refunds take five working days.", 14)], pagesize=(240, 180)))
+    ) as original:
+        picture = original[0].render(scale=3, rotation=rotation).to_pil().copy()
+    return [lambda canvas: canvas.drawImage(ImageReader(picture), 0, 0, 240, 180)]
+
+
+@pytest.mark.parametrize("order", ["by column", "by row", "right first"])
+def test_columns_are_read_one_after_the_other(blocks, order):
+    left, right = lines(50, 700, wrap(LEFT, 40)), lines(300, 700, wrap(RIGHT, 40))
+    body = {"by column": left + right, "right first": right + left}.get(order) or sorted(
+        left + right, key=lambda it: -it[1]
+    )
+    assert blocks("a.pdf", pdf([(200, 740, "Shipping and returns", 18), *body])) == [
+        ("heading", "Shipping and returns"),
+        ("paragraph", LEFT),
+        ("paragraph", RIGHT),
+    ]
+
+
+def test_broken_words_are_joined_and_compounds_keep_their_hyphen(read):
+    texts = [
+        "Any third-party tool must pass an exami-",
+        "nation, and so must each other third-",
+        "party service or Anglo-",
+        "Irish firm.",
+    ]
+    assert read("a.pdf", pdf(lines(50, 700, texts))).text == (
+        "Any third-party tool must pass an examination, and so must each other third-party service or Anglo-Irish firm."
+    )
+
+
+def test_running_lines_go_and_a_sentence_stays_on_the_page_where_it_starts(read):
+    bodies = [
+        "The warranty covers every part that fails in",
+        "normal use. Batteries are excluded.",
+        "Keep the receipt.",
+    ]
+    pages = [
+        [
+            (50, 810, "Acme manual"),
+            (50, 700, body),
+            (50, 40, f"Acme Ltd, sheet {number}"),
+            (280, 25, f"Page {number} of 3"),
+        ]
+        for number, body in enumerate(bodies, 1)
+    ]
+    assert [(block.place, block.text) for block in read("a.pdf", pdf(*pages)).blocks] == [
+        ("page 1", "The warranty covers every part that fails in normal use."),
+        ("page 2", "Batteries are excluded."),
+        ("page 3", "Keep the receipt."),
+    ]
+
+
+def test_the_outline_gives_headings_their_depth(read):
+    def outline(canvas):
+        canvas.setTitle("Manual")
+        for level, title in enumerate(["Care", "Cleaning"]):
+            canvas.bookmarkPage(title)
+            canvas.addOutlineEntry(title, title, level)
+
+    extracted = read(
+        "a.pdf", pdf([outline, (50, 700, "1.1 Cleaning"), *lines(50, 670, ["1. Unplug it.", "2. Wipe it."])])
+    )
+    assert extracted.title == "Manual"
+    assert [(block.kind, block.level, block.text) for block in extracted.blocks] == [
+        ("heading", 1, "Care"),
+        ("heading", 2, "1.1 Cleaning"),
+        ("list", 0, "1. Unplug it.\n2. Wipe it."),
+    ]
+
+
+@pytest.mark.parametrize("repeat", [0, 1])
+@pytest.mark.parametrize("rules", [None, "GRID", "LINEBELOW"])
+def test_a_table_over_several_pages_has_its_header_on_each(read, rules, repeat):
+    rows = [["Part", "Description", "Stock"], *([f"P-{n}", f"Bolt {n}", str(n * 7 % 13)] for n in range(100))]
+    rows[5][1] = "Bolt with a\nlong name"
+    style = [(rules, (0, 0), (-1, -1), 0.5, "black")] if rules else []
+    table = Table(rows, style=[*style, ("VALIGN", (0, 0), (-1, -1), "TOP")], repeatRows=repeat)
+    SimpleDocTemplate(buffer := io.BytesIO()).build([table])
+    tables = [block.text.split("\n") for block in read("a.pdf", buffer.getvalue()).blocks]
+    assert [table[0] for table in tables] == ["Part | Description | Stock"] * 3
+    assert [row for table in tables for row in table[1:]] == [
+        " | ".join(row).replace("\n", " ") for row in rows[1:]
+    ]
+
+
+def test_a_turned_page_is_read_and_a_watermark_is_not(read):
+    def watermark(canvas):
+        canvas.rotate(45)
+        canvas.drawString(300, -400, "DRAFT")
+
+    page = [lambda canvas: canvas.rotate(90), *lines(50, -100, wrap(LEFT, 50)), watermark]
+    assert read("a.pdf", pdf(page)).text == LEFT
+
+
+def test_what_was_typed_into_a_form_is_read(read):
+    def field(canvas):
+        canvas.acroForm.textfield(name="name", x=90, y=696, height=16, fontSize=10, value="Acme Ltd")
+
+    assert read("a.pdf", pdf([(50, 700, "Supplier:"), field])).text == "Supplier: Acme Ltd"
+
+
+def test_a_password_is_named_and_can_be_given(read):
+    locked = pdf([(50, 700, "Inside.")], encrypt="sesame")
+    with pytest.raises(InvalidInputError, match="protected by a password"):
+        read("a.pdf", locked)
+    with pytest.raises(InvalidInputError, match="password does not open"):
+        read("a.pdf", locked, password="wrong")
+    assert read("a.pdf", locked, password="sesame").text == "Inside."
+
+
+def test_copy_protection_needs_no_password_and_ignores_one(read):
+    protected = pdf([(50, 700, "Inside.")], encrypt=StandardEncryption("", "owner", canCopy=0))
+    assert (
+        read("a.pdf", protected).text
+        == read("a.pdf", protected, password="for another file").text
+        == "Inside."
+    )
+
+
+def test_pages_are_limited(read):
+    with pytest.raises(TooLargeError, match=r"3 pages.*REJOINDER_MAX_PAGES"):
+        read("a.pdf", pdf([], [], []), max_pages=2)
+
+
+@pytest.mark.parametrize("rotation", [0, 180])
+def test_a_scan_is_read_by_ocr(read, rotation):
+    extracted = read("a.pdf", pdf(scan(rotation), pagesize=(240, 180)))
+    assert [(block.place, block.text) for block in extracted.blocks] == [
+        ("page 1", "Refunds take five working days.")
+    ]
+    assert "OCR" in extracted.warnings[0]
+
+
+def test_without_ocr_a_scan_fails_and_a_scanned_page_is_named(read, monkeypatch):
+    monkeypatch.setitem(sys.modules, "rapidocr", None)
+    with pytest.raises(SetupError, match=r"OCR.*`ocr` extra"):
+        read("a.pdf", pdf(scan()))
+    extracted = read("a.pdf", pdf([(50, 700, "Typed.")], scan()))
+    assert extracted.text == "Typed."
+    assert "page 2" in extracted.warnings[0]

@@ -1,0 +1,153 @@
+import asyncio
+import shutil
+import subprocess
+import sys
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+import psutil
+import pytest
+
+from rejoinder.ingest.readers import ReadOptions, read_file
+from rejoinder.ingest.sandbox import Sandbox
+from rejoinder.platform.errors import InvalidInputError, TooLargeError
+from rejoinder.platform.settings.readers import ReaderSettings
+
+pytestmark = pytest.mark.anyio
+
+
+@pytest.fixture(autouse=True)
+def _plug_in(tmp_path, monkeypatch):
+    shutil.copy(Path(__file__).with_name("unruly_reader.py"), tmp_path)
+    (package := tmp_path / "unruly-1.dist-info").mkdir()
+    (package / "METADATA").write_text("Name: unruly\nVersion: 1\n")
+    (package / "entry_points.txt").write_text("[rejoinder.readers]\nunruly = unruly_reader:read\n")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+
+
+@asynccontextmanager
+async def opened(**settings):
+    sandbox = Sandbox(ReaderSettings(**settings))
+    try:
+        yield sandbox
+    finally:
+        await sandbox.close()
+
+
+async def tell(sandbox, order):
+    return (await sandbox.read("a.unruly", order.encode())).text
+
+
+async def until(condition):
+    async with asyncio.timeout(60):
+        while not await asyncio.to_thread(condition):  # noqa: ASYNC110
+            await asyncio.sleep(0.02)
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+async def test_results_and_refusals_are_those_of_reading_in_process():
+    files = {"a.csv": b"Stock\n\nName,Count\nCaf\xe9,1\n", "b\udcff.txt": b"A paragraph.\n\n" * 5000}
+    async with opened() as sandbox:
+        for name, data in files.items():
+            assert await sandbox.read(name, data) == await asyncio.to_thread(
+                read_file, name, data, ReaderSettings()
+            )
+        assert (await sandbox.read("a.txt", b"\xe9", ReadOptions(encoding="cp1251"))).text == "й"
+        with pytest.raises(InvalidInputError, match="no text"):
+            await sandbox.read("a.txt", b" ")
+
+
+async def test_concurrent_reads_get_their_own_results_from_one_light_child():
+    async with opened() as sandbox:
+        pid = await tell(sandbox, "pid")
+        results = await asyncio.gather(*(sandbox.read("a.md", b"File %d" % number) for number in range(50)))
+        assert [result.text for result in results] == [f"File {number}" for number in range(50)]
+        assert await tell(sandbox, "pid") == pid
+        modules = set((await tell(sandbox, "modules")).split())
+    assert not modules & {"pydantic", "sqlalchemy", "numpy", "pypdfium2", "openpyxl", "structlog"}
+    assert await asyncio.to_thread(has_ended, pid)
+
+
+@pytest.mark.parametrize(
+    ("order", "settings", "error", "cause"),
+    [
+        ("crash", {}, InvalidInputError, "crashed"),
+        ("raise", {}, InvalidInputError, r"corrupt.*\(KeyError\)\. Open"),
+        ("hang", {"read_timeout_seconds": 3}, TooLargeError, "REJOINDER_READ_TIMEOUT_SECONDS"),
+        ("swell", {"read_memory_mb": 100}, TooLargeError, "REJOINDER_READ_MEMORY_MB"),
+    ],
+)
+async def test_a_bad_file_fails_alone(tmp_path, order, settings, error, cause):
+    async with opened(**settings) as sandbox:
+        bad = asyncio.create_task(tell(sandbox, f"{order} {tmp_path / 'started'}"))
+        good = asyncio.create_task(sandbox.read("a.txt", b"Fine."))
+        with pytest.raises(error, match=cause):
+            await bad
+        assert (await good).text == "Fine."
+
+
+async def test_slow_work_that_advances_may_outlast_the_time_limit():
+    async with opened(read_timeout_seconds=3) as sandbox:
+        assert (await tell(sandbox, "plod 33")).isdecimal()
+
+
+@pytest.mark.parametrize("ending", ["cancel", "close"])
+async def test_cancelling_or_closing_stops_the_work(tmp_path, ending):
+    async with opened() as sandbox:
+        pid = await tell(sandbox, "pid")
+        reading = asyncio.create_task(tell(sandbox, f"hang {tmp_path / 'started'}"))
+        await until((tmp_path / "started").exists)
+        if ending == "cancel":
+            reading.cancel()
+            assert await tell(sandbox, "pid") != pid
+        else:
+            await sandbox.close()
+        with pytest.raises(asyncio.CancelledError):
+            await reading
+        assert await asyncio.to_thread(has_ended, pid)
+
+
+async def test_an_idle_child_ends_and_another_starts():
+    async with opened(read_idle_seconds=0.05) as sandbox:
+        pid = await tell(sandbox, "pid")
+        await until(lambda: has_ended(pid))
+        assert await tell(sandbox, "pid") != pid
+
+
+async def test_a_child_killed_between_files_fails_no_file():
+    async with opened() as sandbox:
+        pid = await tell(sandbox, "pid")
+        await asyncio.to_thread(lambda: psutil.Process(int(pid)).kill())
+        await until(lambda: has_ended(pid))
+        assert await tell(sandbox, "pid") != pid
+
+
+PARENT = """
+import asyncio, sys
+from rejoinder.ingest.sandbox import Sandbox
+from rejoinder.platform.settings.readers import ReaderSettings
+asyncio.run(Sandbox(ReaderSettings()).read("a.unruly", f"hang {sys.argv[1]}".encode()))
+"""
+
+
+@pytest.mark.skipif(
+    sys.platform != "linux", reason="only Linux ends a child that holds the interpreter's lock"
+)
+def test_a_busy_child_dies_with_its_parent(tmp_path):
+    with subprocess.Popen([sys.executable, "-c", PARENT, tmp_path / "started"]) as parent:
+        try:
+            asyncio.run(until((tmp_path / "started").exists))
+            (child,) = psutil.Process(parent.pid).children()
+        finally:
+            parent.kill()
+    try:
+        asyncio.run(until(lambda: has_ended(child.pid)))
+    finally:
+        if not has_ended(child.pid):
+            child.kill()
