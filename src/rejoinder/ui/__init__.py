@@ -1,1 +1,1 @@
-"""The debugger and the chat widget."""
+"""The debugger and the chat widget. Both reach the server over HTTP only."""
