@@ -1,5 +1,8 @@
+from collections.abc import Generator
 from contextlib import AbstractContextManager
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypedDict, Unpack
+
+from httpx_sse import EventSource
 
 from rejoinder.client.agents import Agents
 from rejoinder.client.context import Context
@@ -10,9 +13,22 @@ from rejoinder.client.keys import Keys
 from rejoinder.client.knowledge import Knowledge
 from rejoinder.client.sessions import Sessions
 from rejoinder.client.socket import Socket, open_socket
-from rejoinder.client.transport import ApiError, ServerUnreachableError, Transport, given
+from rejoinder.client.transport import ApiError, ClientError, ServerUnreachableError, Transport, given
 from rejoinder.client.users import Users
 from rejoinder.schemas.chat import ChatResponse
+
+if TYPE_CHECKING:
+    from rejoinder.client.retriever import Retriever
+
+
+class ChatOptions(TypedDict, total=False):
+    agent_id: str | None
+    user_id: str | None
+    knowledge_bases: list[str] | None
+    metadata: dict[str, Any] | None
+    require_sources: bool | None
+    temperature: float | None
+    max_tokens: int | None
 
 
 class Client:
@@ -39,28 +55,49 @@ class Client:
         message: str,
         session_id: str | None = None,
         *,
-        agent_id: str | None = None,
-        user_id: str | None = None,
-        knowledge_bases: list[str] | None = None,
-        metadata: dict[str, Any] | None = None,
-        require_sources: bool | None = None,
-        temperature: float | None = None,
-        max_tokens: int | None = None,
         idempotency_key: str | None = None,
+        **options: Unpack[ChatOptions],
     ) -> ChatResponse:
-        body = given(
-            message=message,
-            session_id=session_id,
-            agent_id=agent_id,
-            user_id=user_id,
-            knowledge_bases=knowledge_bases,
-            metadata=metadata,
-            require_sources=require_sources,
-            temperature=temperature,
-            max_tokens=max_tokens,
-        )
+        body = given(message=message, session_id=session_id, **options)
         return self._transport.fetch(
             ChatResponse, "POST", "/api/v1/chat", json=body, idempotency_key=idempotency_key
+        )
+
+    def chat_stream(
+        self,
+        message: str,
+        session_id: str | None = None,
+        *,
+        idempotency_key: str | None = None,
+        **options: Unpack[ChatOptions],
+    ) -> Generator[str | ChatResponse, None, None]:
+        """The reply piece by piece, and last the whole response. Closing it early cancels the turn."""
+        body = given(message=message, session_id=session_id, **options)
+        with self._transport.stream(
+            "POST", "/api/v1/chat/stream", json=body, idempotency_key=idempotency_key
+        ) as response:
+            for event in EventSource(response).iter_sse():
+                if event.event == "delta":
+                    yield event.json()["content"]
+                elif event.event == "done":
+                    yield ChatResponse.model_validate_json(event.data)
+                    return
+                elif event.event == "error":
+                    raise ClientError(event.json()["message"])
+        raise ClientError("The stream ended before the reply was complete. Send the message again.")
+
+    def retriever(
+        self,
+        *,
+        limit: int = 4,
+        knowledge_bases: list[str] | None = None,
+        metadata: dict[str, Any] | None = None,
+    ) -> "Retriever":
+        """This server's search, as a LangChain retriever."""
+        from rejoinder.client.retriever import Retriever
+
+        return Retriever(
+            knowledge=self.knowledge, limit=limit, knowledge_bases=knowledge_bases, filter=metadata
         )
 
     def socket(self) -> AbstractContextManager[Socket]:

@@ -28,6 +28,7 @@ class ChatRequest(RequestBody):
     metadata: MetadataFilter = Field(
         {}, description="Only documents with these metadata values are searched."
     )
+    stream: bool = Field(False, description="Answer with server-sent events, as `/chat/stream` does.")
 
 
 class ChatResponse(BaseModel):
@@ -41,6 +42,7 @@ class ChatResponse(BaseModel):
     buttons: list[Button]
     flow: dict[str, Any] | None
     written_by: str | None
+    fallback_reason: Literal["model_failed", "unsupported"] | None = None
     score: float | None
 
 

@@ -1,15 +1,20 @@
 """The nodes that belong to no feature: routing, greeting, small talk and recording."""
 
+from dataclasses import replace
+
 from langgraph.types import Command
 
 from rejoinder.agents.answering import small_talk
 from rejoinder.agents.flows import FlowNode
 from rejoinder.agents.graph.tracing import Step
+from rejoinder.agents.guards import Guards
+from rejoinder.agents.responding import InputWithHistory, Responder, exchange_entry, with_exchanges
 from rejoinder.agents.turns import State, TurnContext
+from rejoinder.flows import yes_or_no
 from rejoinder.platform.templates import render
+from rejoinder.schemas.turns import Reply, Trace
 
-WINDOW_EXCHANGES = 6
-WINDOW_CHARACTERS = 1000
+MAX_RECALLED_EXCHANGES = 20
 
 
 class Router:
@@ -17,6 +22,10 @@ class Router:
         self._flows = flows
 
     async def route(self, state: State, turn: TurnContext) -> Step:
+        if isinstance(turn.input, InputWithHistory) and turn.input.history and "window" not in state:
+            return Command(goto="recall")
+        if state.get("pending") and not turn.input.flow and yes_or_no(turn.message) is not None:
+            return Command(goto="confirm")
         if await self._flows.wants(state, turn):
             turn.reply.intent = turn.reply.intent or "flow"
             return Command(goto="flow")
@@ -46,14 +55,38 @@ async def chat_back(state: State, turn: TurnContext) -> Step:
     return Command(goto="guard_output")
 
 
-async def record(state: State, turn: TurnContext) -> Step:
-    update: State = {"properties": turn.memory.checkpointed(), "attachments": turn.attachments(state)}
-    if turn.message and turn.reply.intent != "blocked":
-        exchange = {
-            "question": turn.message[:WINDOW_CHARACTERS],
-            "answer": turn.reply.text[:WINDOW_CHARACTERS],
-            "document_ids": list(dict.fromkeys(source.id for source in turn.reply.sources)),
-            "topic": turn.topic,
-        }
-        update["window"] = [*state.get("window", []), exchange][-WINDOW_EXCHANGES:]
-    return Command(update=update)
+class Recorder:
+    def __init__(self, guards: Guards, responder: Responder) -> None:
+        self._guards = guards
+        self._responder = responder
+
+    async def recall(self, state: State, turn: TurnContext) -> Step:
+        """Take over a history that the client kept. It is the client's word, so all of it is guarded as input."""
+        assert isinstance(turn.input, InputWithHistory)
+        exchanges = []
+        for exchange in turn.input.history[-MAX_RECALLED_EXCHANGES:]:
+            question, answer = [await self._screened(state, turn, text) for text in exchange]
+            if question is not None:
+                exchanges.append(
+                    exchange_entry(question, answer or "", topic=self._responder.topic_of(question))
+                )
+        summarised = self._responder.has_model(turn.agent)
+        return Command(goto="route", update=with_exchanges(state, exchanges, summarised=summarised))
+
+    async def record(self, state: State, turn: TurnContext) -> Step:
+        update: State = {"properties": turn.memory.checkpointed(), "attachments": turn.attachments(state)}
+        reply, blocked = turn.reply, turn.reply.intent == "blocked"
+        # A request for consent holds for the next message only, and only if the user saw it.
+        if (pending := state.get("pending")) and (blocked or pending["turn"] != turn.number):
+            update["pending"] = None
+        if turn.message and not blocked:
+            exchange = exchange_entry(
+                turn.message, reply.text, [source.id for source in reply.sources], turn.topic
+            )
+            update |= with_exchanges(state, [exchange], summarised=self._responder.has_model(turn.agent))
+        return Command(update=update)
+
+    async def _screened(self, state: State, turn: TurnContext, text: str) -> str | None:
+        earlier = replace(turn, message=text, reply=Reply(), trace=Trace())
+        await self._guards.screen_input(state, earlier)
+        return None if earlier.reply.intent == "blocked" else earlier.message

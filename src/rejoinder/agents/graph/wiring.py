@@ -2,7 +2,7 @@ from langgraph.graph import START, StateGraph
 
 from rejoinder.agents.flows import FlowNode
 from rejoinder.agents.graph.checkpoints import TurnCheckpointer
-from rejoinder.agents.graph.nodes import Router, chat_back, greet, record
+from rejoinder.agents.graph.nodes import Recorder, Router, chat_back, greet
 from rejoinder.agents.graph.tracing import Node, traced
 from rejoinder.agents.guards import Guards
 from rejoinder.agents.responding import Responder
@@ -12,16 +12,20 @@ from rejoinder.platform.ids import new_id
 
 class ConversationGraph:
     def __init__(self, guards: Guards, flows: FlowNode, responder: Responder) -> None:
+        recorder = Recorder(guards, responder)
         nodes: dict[str, tuple[Node, tuple[str, ...]]] = {
             "guard_input": (guards.screen_input, ("route", "record")),
-            "route": (Router(flows).route, ("flow", "greet", "small_talk", "retrieve")),
+            "route": (Router(flows).route, ("recall", "confirm", "flow", "greet", "small_talk", "retrieve")),
+            "recall": (recorder.recall, ("route",)),
+            "confirm": (responder.confirm, ("guard_output", "flow")),
             "flow": (flows.run, ("guard_output", "retrieve")),
             "greet": (greet, ("guard_output",)),
             "small_talk": (chat_back, ("guard_output",)),
-            "retrieve": (responder.retrieve, ("extract",)),
+            "retrieve": (responder.retrieve, ("extract", "write")),
+            "write": (responder.write, ("guard_output", "flow")),
             "extract": (responder.extract, ("guard_output",)),
             "guard_output": (guards.screen_output, ("record",)),
-            "record": (record, ()),
+            "record": (recorder.record, ()),
         }
         builder = StateGraph(State, context_schema=TurnContext)
         for name, (node, destinations) in nodes.items():

@@ -2,17 +2,19 @@ from collections.abc import Awaitable, Callable
 from http import HTTPStatus
 from typing import Any
 
-from litestar import Request, Router, delete, get, post
+from litestar import Request, Response, Router, delete, get, post
 from litestar.params import JSONBody
 
 from rejoinder.agents.conversations import NewConversation, Snapshot
 from rejoinder.agents.turns import TurnInput
 from rejoinder.api.contracts.messages import messages_of
 from rejoinder.api.http import Call, InvalidFieldsError, PathName, allow
+from rejoinder.api.streaming import EventStream, Send, event
 from rejoinder.platform.access import Access
 from rejoinder.platform.errors import RateLimitedError, RejoinderError
 from rejoinder.schemas.chat import ChatRequest, ChatResponse, HistoryEntry, SessionCleared, SessionDetails
 
+_EVENTS = "text/event-stream"
 _NO_MESSAGE = "Message field is required and must be at least 1 character long"
 
 
@@ -56,7 +58,7 @@ async def answer(
 
 
 def _response(snapshot: Snapshot) -> ChatResponse:
-    reply = snapshot.turn.reply
+    reply, trace = snapshot.turn.reply, snapshot.turn.trace
     return ChatResponse(
         session_id=snapshot.conversation.id,
         response=reply.text,
@@ -68,14 +70,31 @@ def _response(snapshot: Snapshot) -> ChatResponse:
         buttons=reply.buttons,
         flow=reply.flow,
         written_by=reply.written_by,
+        fallback_reason=trace.model.get("fallback") if trace and trace.model else None,
         score=reply.score,
     )
 
 
+def _streamed(request: Call, data: ChatRequest) -> EventStream:
+    async def produce(send: Send) -> None:
+        response = await answer(request, data, lambda text: send(event({"content": text}, "delta")))
+        await send(event(response.model_dump(mode="json"), "done"))
+
+    return EventStream(produce, lambda error: event(error_body(error, request), "error"))
+
+
 @post("/chat", status_code=200)
-async def chat(request: Call, data: JSONBody[ChatRequest]) -> ChatResponse:
+async def chat(request: Call, data: JSONBody[ChatRequest]) -> Response[ChatResponse]:
     """Send a message and get a reply with its sources. An unknown `session_id` starts that session."""
-    return await answer(request, data)
+    if data.stream or request.accept.best_match(["application/json", _EVENTS]) == _EVENTS:
+        return _streamed(request, data)
+    return Response(await answer(request, data))
+
+
+@post("/chat/stream", status_code=200, media_type=_EVENTS)
+async def chat_stream(request: Call, data: JSONBody[ChatRequest]) -> Response[str]:
+    """The same as server-sent events: a `delta` for each checked sentence, then `done` or `error`."""
+    return _streamed(request, data)
 
 
 @get("/session/{session_id:str}")
@@ -110,7 +129,7 @@ async def delete_session(request: Call, session_id: PathName) -> SessionCleared:
 
 router = Router(
     "/api/v1",
-    route_handlers=[chat, read_session, delete_session],
+    route_handlers=[chat, chat_stream, read_session, delete_session],
     opt=allow(Access.CHAT, error_body=error_body),
     tags=["Chat"],
 )
