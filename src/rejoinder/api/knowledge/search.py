@@ -18,4 +18,4 @@ async def search(request: Call, data: JSONBody[SearchRequest]) -> SearchResults:
     passages = await request.services.stores.search.find(
         data.query, scope, limit=data.limit, rerank=data.rerank
     )
-    return SearchResults.model_validate({"results": [p.source() for p in passages]}, from_attributes=True)
+    return SearchResults(results=[passage.source() for passage in passages])

@@ -47,8 +47,6 @@ def command(
     data_dir: Path | None,
 ) -> None:
     """Add files, folders and web pages, whether or not a server is running."""
-    import asyncio
-
     from pydantic import ValidationError
 
     from rejoinder.cli.ingesting import Plan, ingest
@@ -66,9 +64,7 @@ def command(
         fault = error.errors()[0]
         raise click.BadParameter(fault["msg"], param_hint=f"--{fault['loc'][0]}".replace("_", "-")) from None
     try:
-        succeeded = asyncio.run(
-            ingest(Plan(sources, labels, sync, allow_empty, if_empty), url, key, data_dir)
-        )
+        succeeded = ingest(Plan(sources, labels, sync, allow_empty, if_empty), url, key, data_dir)
     except KeyboardInterrupt:
         raise click.ClickException(
             "Stopped. Files already sent stay queued; run it again for the rest."

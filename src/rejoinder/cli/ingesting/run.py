@@ -1,6 +1,8 @@
+import asyncio
 import tempfile
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import AsyncExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,19 +25,22 @@ class Plan:
     if_empty: bool
 
 
-async def ingest(plan: Plan, url: str | None, key: str | None, data_dir: Path | None) -> bool:
+def ingest(plan: Plan, url: str | None, key: str | None, data_dir: Path | None) -> bool:
     """Returns whether everything succeeded."""
-    async with open_chosen(url, key, data_dir) as destination:
-        if plan.if_empty and (await destination.documents(None, 1, 0)).total:
-            click.echo("The store already has documents, so nothing was added.")
-            return True
-        with tempfile.TemporaryDirectory() as scratch:
+    stack = AsyncExitStack()
+    # Scanning and fetching happen between runs of the loop, where Ctrl-C stops them at once.
+    with tempfile.TemporaryDirectory() as scratch, asyncio.Runner() as loop:
+        destination = loop.run(stack.enter_async_context(open_chosen(url, key, data_dir)))
+        try:
+            if plan.if_empty and loop.run(destination.documents(None, 1, 0)).total:
+                click.echo("The store already has documents, so nothing was added.")
+                return True
             found = scan([Path(source) for source in plan.sources if not is_url(source)])
             if urls := [source for source in plan.sources if is_url(source)]:
                 fetch(urls, found, Path(scratch))
             with _bar() as bar:
                 task = bar.add_task("", total=len(found.items))
-                report = await feed(
+                feeding = feed(
                     found,
                     destination,
                     plan.options,
@@ -43,6 +48,9 @@ async def ingest(plan: Plan, url: str | None, key: str | None, data_dir: Path | 
                     allow_empty=plan.allow_empty,
                     on_progress=lambda done: bar.update(task, completed=done),
                 )
+                report = loop.run(feeding)
+        finally:
+            loop.run(stack.aclose())
     _summarise(found, report)
     return not report.failed and bool(found.items or plan.sync)
 
