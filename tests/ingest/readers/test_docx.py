@@ -69,10 +69,16 @@ def test_changes_are_accepted_and_wrapped_text_is_found(blocks, saved):
 
 def test_clause_numbers_and_footnotes_read_as_word_shows_them(read, saved, zipped):
     def clause(depth, content):
-        return f'<w:p><w:pPr><w:numPr><w:ilvl w:val="{depth}"/><w:numId w:val="1"/></w:numPr></w:pPr>{content}</w:p>'
+        return (
+            f'<w:p><w:pPr><w:numPr><w:ilvl w:val="{depth}"/><w:numId w:val="1"/></w:numPr></w:pPr>'
+            f"{content}</w:p>"
+        )
 
     def level(depth, style, text):
-        return f'<w:lvl w:ilvl="{depth}"><w:start w:val="1"/><w:numFmt w:val="{style}"/><w:lvlText w:val="{text}"/></w:lvl>'
+        return (
+            f'<w:lvl w:ilvl="{depth}"><w:start w:val="1"/><w:numFmt w:val="{style}"/>'
+            f'<w:lvlText w:val="{text}"/></w:lvl>'
+        )
 
     noted = run("Late") + '<w:r><w:footnoteReference w:id="7"/></w:r>'
     body = clause(0, run("Term")) + clause(1, run("Start")) + clause(0, run("Fees")) + clause(1, noted)
@@ -80,10 +86,12 @@ def test_clause_numbers_and_footnotes_read_as_word_shows_them(read, saved, zippe
         parts = {name: archive.read(name) for name in archive.namelist()}
     parts["word/numbering.xml"] = (
         f'<w:numbering {nsdecls("w")}><w:abstractNum w:abstractNumId="0">{level(0, "upperRoman", "%1.")}'
-        f'{level(1, "lowerLetter", "%1(%2)")}</w:abstractNum><w:num w:numId="1"><w:abstractNumId w:val="0"/></w:num></w:numbering>'
+        f"{level(1, 'lowerLetter', '%1(%2)')}</w:abstractNum>"
+        '<w:num w:numId="1"><w:abstractNumId w:val="0"/></w:num></w:numbering>'
     )
     parts["word/notes.xml"] = (
-        f'<w:footnotes {nsdecls("w")}><w:footnote w:id="7"><w:p>{run("By a week.")}</w:p></w:footnote></w:footnotes>'
+        f'<w:footnotes {nsdecls("w")}><w:footnote w:id="7"><w:p>{run("By a week.")}</w:p>'
+        "</w:footnote></w:footnotes>"
     )
     parts["word/_rels/document.xml.rels"] = parts["word/_rels/document.xml.rels"].replace(
         b"</Rel", b'<Relationship Id="n" Type="x/footnotes" Target="notes.xml"/></Rel'

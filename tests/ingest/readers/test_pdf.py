@@ -10,10 +10,17 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import SimpleDocTemplate, Table
 
+from rejoinder.ingest.readers.pdf.geometry import Span, runs
 from rejoinder.platform.errors import InvalidInputError, SetupError, TooLargeError
 
-LEFT = "Parcels are collected from the loading bay on every working day and reach most addresses within two days of their collection."
-RIGHT = "Returns are accepted for thirty days as long as the goods are unused and come back to us in the box in which they were sent."
+LEFT = (
+    "Parcels are collected from the loading bay on every working day and reach most "
+    "addresses within two days of their collection."
+)
+RIGHT = (
+    "Returns are accepted for thirty days as long as the goods are unused and come back "
+    "to us in the box in which they were sent."
+)
 
 
 def pdf(*pages, **options):
@@ -64,7 +71,8 @@ def test_broken_words_are_joined_and_compounds_keep_their_hyphen(read):
         "Irish firm.",
     ]
     assert read("a.pdf", pdf(lines(50, 700, texts))).text == (
-        "Any third-party tool must pass an examination, and so must each other third-party service or Anglo-Irish firm."
+        "Any third-party tool must pass an examination, and so must each other third-party "
+        "service or Anglo-Irish firm."
     )
 
 
@@ -130,6 +138,16 @@ def test_a_turned_page_is_read_and_a_watermark_is_not(read):
 
     page = [lambda canvas: canvas.rotate(90), *lines(50, -100, wrap(LEFT, 50)), watermark]
     assert read("a.pdf", pdf(page)).text == LEFT
+
+
+def test_a_leftward_line_is_joined_from_the_right():
+    printed = ["בלבד", "Acme", "Ltd", "של", "באריזה"]
+    words = [Span(index * 33, 0, index * 33 + 30, 10, text, 10) for index, text in enumerate(printed)]
+    assert (
+        [run.text for run in runs(words)]
+        == [run.text for run in runs(words[::-1])]
+        == ["באריזה של Acme Ltd בלבד"]
+    )
 
 
 def test_what_was_typed_into_a_form_is_read(read):

@@ -36,7 +36,8 @@ def test_a_number_that_wraps_to_the_start_of_a_line_is_no_step(blocks):
 def test_markdown_keeps_structure_and_link_targets(read):
     extracted = read(
         "a.md",
-        "---\ntitle: 'Guide'\n---\n## Set up\n\nSee [the site](https://example.com).\n\n3. One\n   - Inner\n4. Two\n\n"
+        "---\ntitle: 'Guide'\n---\n## Set up\n\nSee [the site](https://example.com).\n\n"
+        "3. One\n   - Inner\n4. Two\n\n"
         "| A | B |\n|---|---|\n| 1 | x \\| y | 3 |\n\n```sh\n# no heading\n```\n",
     )
     assert extracted.title == "Guide"
@@ -54,7 +55,26 @@ def test_markdown_nested_past_the_limit_is_refused_not_cut(read):
         read("a.md", ">" * 200 + " deep")
 
 
-PIECES = ["one", "Two.", "é", " ", "    ", "\n", "\n", "\n\n", "# ", "- ", "1. ", "> ", "```", "|", "\n|-|-|\n", "\n===\n", "[a]: b", "<p>"]  # fmt: skip
+PIECES = [
+    "one",
+    "Two.",
+    "é",
+    " ",
+    "    ",
+    "\n",
+    "\n",
+    "\n\n",
+    "# ",
+    "- ",
+    "1. ",
+    "> ",
+    "```",
+    "|",
+    "\n|-|-|\n",
+    "\n===\n",
+    "[a]: b",
+    "<p>",
+]
 
 
 @settings(derandomize=True, deadline=None, max_examples=300)

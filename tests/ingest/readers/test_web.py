@@ -70,7 +70,8 @@ def test_a_page_built_by_scripts_says_so(read):
 
 BOOK = {
     "META-INF/container.xml": '<container><rootfiles><rootfile full-path="b/book.opf"/></rootfiles></container>',
-    "b/book.opf": """<package xmlns:dc="http://purl.org/dc/elements/1.1/"><metadata><dc:title>Tales</dc:title></metadata>
+    "b/book.opf": """<package xmlns:dc="http://purl.org/dc/elements/1.1/">
+        <metadata><dc:title>Tales</dc:title></metadata>
         <manifest><item id="a" href="a%20b.xhtml"/><item id="z" href="z.xhtml"/></manifest>
         <spine><itemref idref="z"/><itemref idref="a"/></spine></package>""",
     "b/a b.xhtml": "<html><head><title/></head><body><p>Second.</p></body></html>",

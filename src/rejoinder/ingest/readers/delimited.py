@@ -23,22 +23,23 @@ _SAMPLE_ROWS = 200
 csv.field_size_limit(2**31 - 1)
 
 
-def read_delimited(source: SourceFile) -> Extracted:
-    text = source.text()
+def delimited_rows(text: str) -> Iterator[Row]:
+    """Every row, empty ones too, split at the separator that the text states or that fits it best."""
     if stated := _STATED_SEPARATOR.match(text):
-        text, separator = text[stated.end() :], stated[1]
-    else:
-        separator = max(_SEPARATORS, key=lambda candidate: _fit(_sample(text, candidate)))
-        if not _fit(_sample(text, separator)):
-            separator = "\0"
-    blocks = list(sheet_blocks(_rows(text, separator), "", source.warn))
+        return _rows(text[stated.end() :], stated[1])
+    separator = max(_SEPARATORS, key=lambda candidate: _fit(_sample(text, candidate)))
+    return _rows(text, separator if _fit(_sample(text, separator)) else "\0")
+
+
+def read_delimited(source: SourceFile) -> Extracted:
+    blocks = list(sheet_blocks(delimited_rows(source.text()), "", source.warn))
     for block in blocks:
         if block.kind == "table" and block.text.partition("\n")[0].endswith(" | "):
             surplus = (not line.endswith(" | ") for line in block.text.split("\n")[1:])
             number = next(number for number, found in zip(block.row_numbers, surplus, strict=True) if found)
             source.warn(
                 f"Row {number} has more cells than the header has names. "
-                f"If a value holds {separator!r}, put it in double quotes."
+                "If a value holds the separator, put it in double quotes."
             )
     return Extracted(blocks)
 

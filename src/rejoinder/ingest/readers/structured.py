@@ -39,8 +39,8 @@ def read_json(source: SourceFile) -> Extracted:
     except json.JSONDecodeError as error:
         raise InvalidInputError(
             f"The file is not valid JSON at line {error.lineno}, column {error.colno}: "
-            f"{error.msg.removesuffix(' at')}. Correct it there; JSON allows no comments, and no comma before "
-            "a closing bracket."
+            f"{error.msg.removesuffix(' at')}. Correct it there; JSON allows no comments, "
+            "and no comma before a closing bracket."
         ) from None
     except RecursionError:
         raise _too_deep() from None

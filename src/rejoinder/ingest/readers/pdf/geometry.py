@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import TypeVar
 
 from rejoinder.ingest.readers.lines import LIST_MARKER, raised
@@ -12,6 +12,7 @@ from rejoinder.ingest.readers.lines import LIST_MARKER, raised
 _WORD_GAP = 0.9
 LEADER = "…"
 """Stands for the row of dots that leads to a page number or a price."""
+_LEFTWARD = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
 _LEADER = re.compile(r" ?(?:\. ?){6,}")
 
 
@@ -102,6 +103,7 @@ def joined(spans: Sequence[Span]) -> Span:
     """One span in the place and style of the bulk of its parts."""
     main = max(spans, key=lambda span: len(span.text))
     left, _, right, _ = bounds(spans)
+    spans = _in_writing_order(spans)
     pieces = [_written(spans[0], main)]
     for before, span in pairwise(spans):
         # PDFium also sees a space where only the font changes.
@@ -109,6 +111,16 @@ def joined(spans: Sequence[Span]) -> Span:
     text = _LEADER.sub(f" {LEADER} ", "".join(pieces))
     bold = sum(len(span.text) for span in spans if not span.bold) <= len(text) / 20
     return Span(left, main.top, right, main.bottom, text, main.size, bold, spans[0].order)
+
+
+def _in_writing_order(spans: Sequence[Span]) -> Sequence[Span]:
+    """Arabic and Hebrew lines run leftwards, but for the Latin words inside them."""
+    if sum(bool(_LEFTWARD.search(span.text)) for span in spans) * 2 < len(spans):
+        return spans
+    stretches = groupby(
+        sorted(spans, key=lambda span: -span.left), lambda span: bool(_LEFTWARD.search(span.text))
+    )
+    return [span for is_leftward, stretch in stretches for span in list(stretch)[:: 1 if is_leftward else -1]]
 
 
 def _written(span: Span, main: Span) -> str:
@@ -121,16 +133,22 @@ def runs(words: Iterable[Span], borders: Sequence[Box] = ()) -> list[Span]:
     found: list[list[Span]] = []
     for word in words:
         last = found[-1][-1] if found else None
-        if last and _level(last, word) and word.left > last.left - last.size:
+        may_go_left = last and _LEFTWARD.search(found[-1][0].text + word.text)
+        if last and _level(last, word) and (word.left > last.left - last.size or may_go_left):
             opens_line = len(found[-1]) == 1 and not (len(found) > 1 and _level(found[-2][-1], last))
             is_marker = opens_line and LIST_MARKER.match(f"{last.text} x") and last.text not in "-–+*"
-            is_near = word.left - last.right < max(last.size, word.size) * (4 if is_marker else _WORD_GAP)
+            gap = min(_gap(word, it) for it in found[-1][-8:]) if may_go_left else word.left - last.right
+            is_near = gap < max(last.size, word.size) * (4 if is_marker else _WORD_GAP)
             between = (it for it in borders if last.right < it.left < word.left)
             if is_near and not any(it.top < word.middle < it.bottom for it in between):
                 found[-1].append(word)
                 continue
         found.append([word])
     return [joined(run) for run in found]
+
+
+def _gap(first: Span, second: Span) -> float:
+    return max(first.left - second.right, second.left - first.right)
 
 
 def _level(first: Span, second: Span) -> bool:
