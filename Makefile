@@ -29,7 +29,7 @@ test: install
 	$(BIN)/pytest
 
 soak: install
-	$(BIN)/pytest -m soak --timeout 3600
+	$(BIN)/pytest -m soak --timeout 3600 -rP
 
 lint: install
 	$(BIN)/ruff check .

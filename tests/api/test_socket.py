@@ -48,6 +48,14 @@ def test_sockets_on_one_conversation_stay_in_step(server):
         assert watcher.receive(30).status == "deleted"
 
 
+def test_the_address_can_name_a_conversation_to_follow(server):
+    with connect(f"{server.ws_url}?session_id=named", proxy=None) as socket:
+        assert [json.loads(socket.recv(30))["status"] for _ in range(2)] == ["connected", "subscribed"]
+        server.client.chat("Hello", "named")
+
+        assert json.loads(socket.recv(30))["content"] == "Hello"
+
+
 def test_messages_sent_together_are_answered_in_order(server):
     with server.client.socket() as socket:
         for text in ("How much is shipping?", "Hello", "How long do refunds take?"):

@@ -14,7 +14,8 @@ def run(*arguments, **options):
 
 
 def test_help_imports_no_heavy_library():
-    script = "import sys; from rejoinder.cli import main; main(['--help'], standalone_mode=False); print(*sys.modules)"
+    script = "import sys; from rejoinder.cli import main; "
+    script += "main(['--help'], standalone_mode=False); print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     ).stdout.split()

@@ -1,7 +1,9 @@
 """One socket's life: frames are read at once, and acted on in order."""
 
 import asyncio
+import json
 from contextlib import suppress
+from time import monotonic
 from typing import Any
 
 from litestar import WebSocket
@@ -49,6 +51,7 @@ class SocketConnection:
         self._secret = bearer(socket)
         self._waiting: asyncio.Queue[str | bytes] = asyncio.Queue(MAX_WAITING_FRAMES)
         self._waiting_size = 0
+        self._recheck_at = monotonic() + _RECHECK_SECONDS
         self._sending = asyncio.Lock()
         self._listener = Listener(self._services.events, self._send)
         self._anonymous = AnonymousChat(self._services)
@@ -66,6 +69,8 @@ class SocketConnection:
             return
         await self._socket.accept()
         await self._send([frames.status("connected")])
+        if session_id := self._socket.query_params.get("session_id"):
+            self._enqueue(json.dumps({"type": "subscribe", "session_id": session_id}))
         acting = asyncio.create_task(self._act_in_order())
         try:
             await self._read_until_closed()
@@ -94,23 +99,17 @@ class SocketConnection:
                     [frames.error(RateLimitedError("Too many frames are waiting.", retry_after=1))]
                 )
             else:
-                self._waiting_size += len(data)
-                self._waiting.put_nowait(data)
+                self._enqueue(data)
+
+    def _enqueue(self, data: str | bytes) -> None:
+        self._waiting_size += len(data)
+        self._waiting.put_nowait(data)
 
     async def _act_in_order(self) -> None:
         while True:
-            left, session_id = self._anonymous.seconds_left, None
+            session_id = None
             try:
-                try:
-                    async with asyncio.timeout(
-                        _RECHECK_SECONDS if left is None else min(left, _RECHECK_SECONDS)
-                    ):
-                        data = await self._waiting.get()
-                except TimeoutError:
-                    await self._while_idle()
-                    continue
-                self._waiting_size -= len(data)
-                frame = validated(ClientFrame, parse_json(data, self._services.settings.max_json_depth))
+                frame = await self._next_frame()
                 session_id = frame.session_id
                 await self._act(frame)
             except Exception as error:
@@ -119,13 +118,26 @@ class SocketConnection:
                     await self._listener.stop()
                 await self._send([frames.error(presentable(error), session_id)])
 
-    async def _while_idle(self) -> None:
-        if self._anonymous.seconds_left == 0:
+    async def _next_frame(self) -> ClientFrame:
+        while True:
+            await self._expire_what_is_due()
+            waits = [self._recheck_at - monotonic(), self._anonymous.seconds_left]
+            with suppress(TimeoutError):
+                async with asyncio.timeout(min(wait for wait in waits if wait is not None)):
+                    data = await self._waiting.get()
+                break
+        self._waiting_size -= len(data)
+        return validated(ClientFrame, parse_json(data, self._services.settings.max_json_depth))
+
+    async def _expire_what_is_due(self) -> None:
+        if self._anonymous.seconds_left == 0 and self._waiting.empty():
             await self._anonymous.forget()
             await self._send([frames.status("expired")])
-        if self._listener.is_following:
-            # A token that expires, or a key that is revoked, stops hearing the conversation.
-            await identify(self._socket, self._secret)
+        if monotonic() >= self._recheck_at:
+            self._recheck_at = monotonic() + _RECHECK_SECONDS
+            if self._listener.is_following:
+                # A token that expires, or a key that is revoked, stops hearing the conversation.
+                await identify(self._socket, self._secret)
 
     async def _act(self, frame: ClientFrame) -> None:
         if frame.token and frame.token != self._secret:
