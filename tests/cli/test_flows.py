@@ -2,8 +2,8 @@ import json
 import re
 import shutil
 
+import jsonschema
 import pytest
-import reschema
 from click.testing import CliRunner
 
 from rejoinder.cli import main
@@ -102,14 +102,21 @@ def test_check_notices_two_files_for_one_version_and_a_name_that_nothing_sets(fi
     assert "g.yaml:1: warning: f.yml also defines version 1.10" in flows("check", ".").output
 
 
+def test_check_of_a_folder_notices_a_redirect_to_no_flow(file):
+    file.write_text(SOUND + "      actions: [{type: redirect, target: other}]\n", "utf-8")
+    assert "f.yml:18: warning: missing target" in flows("check", ".").output
+    file.with_name("g.yml").write_text(flow_file({"q": ask()}, "other"))
+    assert flows("check", ".").exit_code == 0
+
+
 def test_graph_prints_mermaid_in_which_names_stay_text(file):
     file.write_text(SOUND.replace("equals, value: yes", "equals, value: '\"<b>'"), "utf-8")
     assert [line.strip() for line in flows("graph", file).output.splitlines()] == [
         "flowchart TD",
-        "start(( )) --> s0",
-        's0{{"ask"}}',
-        's1(["end"])',
-        's0 -->|"reply equals #34;#60;b#62;"| s1',
+        "_start(( )) --> ask",
+        'ask{{"ask"}}',
+        '_s1(["end"])',
+        'ask -->|"reply equals #34;#60;b#62;"| _s1',
     ]
 
 

@@ -137,6 +137,27 @@ async def test_a_correction_that_changes_a_later_branch_returns_to_it():
     assert (outcome.run.state, outcome.run.data) == ("guardian", {"age": 13, "city": "Oslo"})
 
 
+async def test_a_correction_of_a_field_with_no_answer_yet_is_not_stored_as_another_one():
+    talk = await form(data={"email": "old@example.com"})
+    assert (await talk.say("Actually my email is nope")).faults
+    outcome = await talk.say("Actually my email is ada@example.org")
+    assert (outcome.run.state, outcome.run.data) == ("ask_name", {"email": "ada@example.org"})
+
+
+async def test_a_remark_that_names_a_menu_but_none_of_its_choices_is_the_answer():
+    menu = ask(to=None, save_as="issue", transitions=[when("technical", "details"), when("billing", "done")])
+    talk = await started({"menu": menu, "details": ask(save_as="details")})
+    outcome = await talk.say("technical", "Actually the issue is on the login page")
+    assert outcome.run.data == {"issue": "technical", "details": "Actually the issue is on the login page"}
+
+
+@pytest.mark.parametrize("text", ["I want to change my email", "Sorry, my email is full"])
+async def test_free_text_that_was_read_as_a_correction_can_be_taken_as_the_answer(text):
+    talk = await form(*FILLED[:2])
+    offer = (await talk.say(text)).prompt.quick_replies
+    assert (await talk.say(*offer)).run.data["problem"] == text
+
+
 async def test_back_runs_no_entry_action_and_stops_at_the_first_question():
     talk = await form(*FILLED[:2])
     assert (await talk.say("Go back, please")).run.data == {"name": "Ada", "greeting": "Hi Ada"}

@@ -47,6 +47,7 @@ READINGS = {
             {
                 "I'm 25": 25,
                 "twenty-five": 25,
+                "four people": 4,
                 "0": 0,
                 ".5": 0.5,
                 "٤٢": 42,
@@ -58,7 +59,20 @@ READINGS = {
         (
             None,
             dict.fromkeys(
-                ["many", "12abc", "2 million", "5 k", "3 or 4", "1 2", "NaN", "1e999", "1,2,3", "9" * 30],
+                [
+                    "many",
+                    "12abc",
+                    "2 million",
+                    "two dozen",
+                    "two three",
+                    "5 k",
+                    "3 or 4",
+                    "1 2",
+                    "NaN",
+                    "1e999",
+                    "1,2,3",
+                    "9" * 30,
+                ],
                 TYPE,
             ),
         ),
@@ -78,6 +92,7 @@ READINGS = {
             {
                 "tomorrow": "2030-06-13",
                 "Friday": "2030-06-14",
+                "how about Friday?": "2030-06-14",
                 "next Monday": "2030-06-17",
                 "in 2 weeks": "2030-06-26",
             },

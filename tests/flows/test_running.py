@@ -73,7 +73,8 @@ async def test_the_lowest_priority_wins_then_the_first_in_the_file():
 
 
 async def test_templates_see_every_name_and_never_read_a_reply_as_one():
-    message = "{{user_response}}|{{previous_state.user_response}}|{{a.b}}|{{user_id}}|{{current_state}}|{{flow_name}}|{{no}}"
+    message = "{{user_response}}|{{previous_state.user_response}}|{{a.b}}|"
+    message += "{{user_id}}|{{current_state}}|{{flow_name}}|{{no}}"
     talk = await started(
         {"q": ask(to="r"), "r": ask(message, actions=[store("a.b"), store("n", "#{{random_number}}")])}
     )

@@ -14,7 +14,7 @@ def render(template: str, values: Mapping[str, Any], escape: Callable[[str], str
 
 
 def render_value(template: Any, values: Mapping[str, Any]) -> Any:
-    """Fill every text inside a JSON value. A text that is one placeholder and no more keeps the value's type."""
+    """Fill every text inside a JSON value. A text that is a lone placeholder keeps the value's type."""
     if isinstance(template, dict):
         return {key: render_value(item, values) for key, item in template.items()}
     if isinstance(template, list):

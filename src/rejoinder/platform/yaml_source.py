@@ -5,6 +5,7 @@ import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -19,6 +20,7 @@ from rejoinder.platform.errors import InvalidInputError, RejoinderError
 MAX_YAML_BYTES = 500_000
 MAX_DEPTH = 40
 MAX_VALUES = 100_000
+MAX_FAULTS = 100
 
 Model = TypeVar("Model", bound=BaseModel)
 Place = tuple[str | int, ...]
@@ -35,7 +37,7 @@ class YamlError(InvalidInputError):
 
     def __init__(self, name: str, faults: Sequence[tuple[int, str]]) -> None:
         self.faults = sorted(set(faults))
-        super().__init__("\n".join(f"{name}:{line}: {cause}" for line, cause in self.faults[:50]))
+        super().__init__("\n".join(f"{name}:{line}: {cause}" for line, cause in self.faults))
 
 
 @dataclass
@@ -65,7 +67,9 @@ class YamlSource:
                 if fault["type"] == "string_type" and isinstance(fault["input"], int | float)
             } & self._spellings.keys()
             if data is not self.data or not places or () in places:
-                described = [(self.line_of(fault["loc"]), _describe(fault, model)) for fault in faults]
+                described = [
+                    (self.line_of(fault["loc"]), _describe(fault, model)) for fault in faults[:MAX_FAULTS]
+                ]
                 raise YamlError(self.name, described)
             data = copy.deepcopy(data)
             for place in places:
@@ -211,17 +215,19 @@ def _line(node: Node) -> int:
     return int(node.start_mark.line) + 1
 
 
+@cache
+def _keys_of(model: type[BaseModel]) -> set[str]:
+    schema = model.model_json_schema()
+    return {
+        name for part in [schema, *schema.get("$defs", {}).values()] for name in part.get("properties", ())
+    }
+
+
 def _describe(fault: ErrorDetails, model: type[BaseModel]) -> str:
     key = next((step for step in reversed(fault["loc"]) if isinstance(step, str)), None)
     subject = f"'{key}'" if key else "the file"
     if fault["type"] == "extra_forbidden":
-        schema = model.model_json_schema()
-        known = {
-            name
-            for part in [schema, *schema.get("$defs", {}).values()]
-            for name in part.get("properties", ())
-        }
-        close = difflib.get_close_matches(str(key)[:100], known - {key}, n=1, cutoff=0.75)
+        close = difflib.get_close_matches(str(key)[:100], _keys_of(model) - {key}, n=1, cutoff=0.75)
         return f"unknown key {subject}" + (f"; did you mean '{close[0]}'?" if close else "")
     if fault["type"] == "missing":
         return f"the key {subject} is missing"

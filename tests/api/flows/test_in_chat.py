@@ -5,6 +5,7 @@ import json
 import pytest
 from websockets.sync.client import connect
 
+from rejoinder.client import ApiError
 from tests.support.dialogues import EXAMPLES, FlowSession, ask, flow_file
 from tests.support.documents import SHOP
 
@@ -51,6 +52,7 @@ def test_a_side_question_a_correction_undo_a_restart_and_redo(launch):
         ("I need to speak with someone", "book_callback"),
         ("I'd like to return these shoes", "return_request"),
         ("My kettle leaks. I would like a refund please.", "return_request"),
+        ("I'd like my money back", "return_request"),
         (REFUNDS, None),
         ("How do I return an item?", None),
         ("refund policy", None),
@@ -85,11 +87,12 @@ def test_a_chat_asks_again_and_goes_on_after_the_flow(server):
     assert say(REFUNDS).has_relevant_content
 
 
-def test_a_conversation_without_a_flow_can_be_read_and_continued_on_the_flow_routes(server):
+def test_the_flow_routes_read_any_conversation_and_continue_one_that_has_a_run(server):
     session = server.client.chat("hello").session_id
     assert server.client.flows.state(session).flow_id is None
-    assert server.client.flows.send(session, REFUNDS).sources
-    assert server.client.flows.send(session, "I want to sign up").current_state == "ask_name"
+    with pytest.raises(ApiError, match="No flow has run"):
+        server.client.flows.send(session, "Ada")
+    server.client.chat("I want to sign up", session)
     assert server.client.flows.send(session, "cancel").flow_cancelled
 
 

@@ -53,9 +53,7 @@ class FlowNode:
                 raise RunExpiredError(conversation.id, expired_at)
             turn.flow_expires_at = expired_at
             turn.trace.notes.append("The flow's run has expired.")
-        elif run and run["status"] == "active":
-            return True
-        if command and (run or command["do"] != "reply" or not turn.message.strip()):
+        elif command or (run and run["status"] == "active"):
             return True
         return bool(turn.message) and await self._is_triggered(state, turn)
 
@@ -71,11 +69,13 @@ class FlowNode:
             # A stored flow stops loading when a plug-in that it names is removed. The chat must go on.
             turn.reply.text = "Sorry, I cannot go on with that. Please ask me something else."
             turn.trace.notes.append(error.message)
+            turn.failed = True
             return Command(goto="guard_output", update={"flow": None})
         trace(turn, outcome, position)
         never_began = starting and outcome.kind != "started"
         if turn.input.flow:
             _refuse_as_the_contract_does(turn, outcome, never_began=never_began)
+        turn.failed = outcome.kind == "failed"
         if never_began:
             turn.reply.text = "\n\n".join(outcome.paragraphs)
             return Command(goto="guard_output")

@@ -12,6 +12,7 @@ from rejoinder.platform.search import split_sentences
 from rejoinder.schemas.flows import FlowSummary
 
 NEARLY_THE_SAME = 0.88
+REQUEST_MARGIN = 0.07
 OFFER_MARGIN = 0.12
 _MAX_SENTENCES = 3
 _MAX_SENTENCE_CHARACTERS = 300
@@ -22,6 +23,7 @@ _OPENING = re.compile(
     r"(?:(?:hi|hello|hey|please|(?:i|we) (?:want|need|would like|wish|have)|(?:id|wed) like|i wanna|lets|to"
     r"|(?:can|could|may) (?:i|we)|(?:can|could|would|will) (?:you|someone)|help me|is it possible) )*"
 )
+_STATES_A_WISH = re.compile(r"(?:\w+ )?(?:(?:i|we) (?:want|need|would like|wanna)|(?:id|wed) like) ")
 _ASKS_FOR_ACTION = re.compile(r"(?:\w+ )?(?:can|could|would|will) (?:you|someone) ")
 _ASKS_PERMISSION = re.compile(r"(?:\w+ )?(?:(?:can|could|may) (?:i|we)|is it possible) ")
 _ANY_THING = re.compile(r"(\w+) (?:something|(?:an?|my) (?:item|product|purchase))")
@@ -46,7 +48,7 @@ class Triggered:
     trigger: str
     similarity: float
     verdict: Verdict
-    """`unless_answered` is for "Can I get a refund?", which the documents may settle. `offer` is a quick reply."""
+    """`unless_answered` suits "Can I get a refund?". `offer` gives the trigger as a quick reply."""
 
 
 class Triggers:
@@ -93,7 +95,8 @@ class Triggers:
                 return "unless_answered"
             return "offer" if close else None
         if not close:
-            return "offer"
+            nearly = similarity >= self._threshold - REQUEST_MARGIN
+            return "unless_answered" if nearly and _STATES_A_WISH.match(said) else "offer"
         return "unless_answered" if asks else "start"
 
     async def _of(self, flow: FlowSummary) -> Any:

@@ -30,7 +30,7 @@ class _TakesYaml(Operation):
 
 @post("/flows", operation_class=_TakesYaml)
 async def upload_flow(request: Call) -> FlowDetail:
-    """Add a flow, sent as the body or as a form's `file`. New conversations take it; running ones keep theirs."""
+    """Add a flow, as the body or a form's `file`. New conversations take it; running ones keep theirs."""
     content, name = await request.body(), "flow.yaml"
     kind, options = request.content_type
     if kind == "multipart/form-data":

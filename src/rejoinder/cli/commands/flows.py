@@ -22,14 +22,14 @@ def check(paths: tuple[Path, ...]) -> None:
 
     Exits with 1 on an error, which keeps a flow from loading, or on a warning.
     """
-    from rejoinder.flows import check_file, clashes, flow_files
+    from rejoinder.flows import check_file, check_together, flow_files
 
     files = [check_file(file) for file in dict.fromkeys(file for path in paths for file in flow_files(path))]
     if not files:
         raise click.ClickException("There is no flow file (.yml or .yaml) there.")
     findings = [finding for file in files for finding in file.findings]
-    for path in paths:
-        findings += clashes(file for file in files if Path(file.name).is_relative_to(path))
+    for folder in filter(Path.is_dir, paths):
+        findings += check_together([file for file in files if Path(file.name).is_relative_to(folder)])
     for finding in findings:
         click.secho(printable(str(finding)), fg=_COLOURS[finding.severity])
     faulty = {finding.file for finding in findings if finding.severity != "note"}

@@ -5,6 +5,10 @@ from rejoinder.flows.file.flow import Flow
 from rejoinder.flows.file.loading import CheckedFile
 from rejoinder.schemas.flows import FlowDetail, FlowSummary, StateNode, TransitionEdge
 
+_PLAIN_ID = re.compile(
+    "(?!(?:end|graph|subgraph|flowchart|style|class|classDef|linkStyle|click|call|href|default|direction"
+    "|interpolate|[ovx])$)[A-Za-z][A-Za-z0-9_]*"
+)
 _SHAPES = {"end": "([{}])", "confirmation": "{{{{{}}}}}", "ai_response": "[[{}]]"}
 
 
@@ -30,9 +34,10 @@ def describe(summary: FlowSummary, file: CheckedFile) -> FlowDetail:
 
 
 def mermaid(flow: Flow) -> str:
-    """Nodes are numbered, because a state may have a name that Mermaid keeps for itself, such as `end`."""
-    ids = {name: f"s{position}" for position, name in enumerate(flow.states)}
-    lines = ["flowchart TD", f"start(( )) --> {ids[flow.definition.initial_state]}"]
+    ids = {
+        name: name if _PLAIN_ID.fullmatch(name) else f"_s{index}" for index, name in enumerate(flow.states)
+    }
+    lines = ["flowchart TD", f"_start(( )) --> {ids[flow.definition.initial_state]}"]
     lines += [
         ids[name] + _SHAPES.get(state.type, "[{}]").format(_label(name))
         for name, state in flow.states.items()
@@ -46,7 +51,7 @@ def mermaid(flow: Flow) -> str:
             )
             actions += transition.actions
         for target in sorted({action.target for action in actions if isinstance(action, Redirect)}):
-            lines.append(f"{ids[name]} -.-> r{len(lines)}>{_label(f'flow {target}')}]")
+            lines.append(f"{ids[name]} -.-> _r{len(lines)}>{_label(f'flow {target}')}]")
     return "\n    ".join(lines) + "\n"
 
 

@@ -1,10 +1,11 @@
 """From a file's bytes to a flow and the findings about it."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from rejoinder.flows.actions.built_in import Redirect
 from rejoinder.flows.file.checks import check
 from rejoinder.flows.file.flow import Flow
 from rejoinder.flows.file.model import FlowFile
@@ -27,6 +28,8 @@ class CheckedFile:
     flow: Flow | None = None
     """`None` where there is an error."""
     text: str = ""
+    redirects: Sequence[tuple[str, int]] = ()
+    """Each flow that it redirects to, with the line."""
 
     def require(self) -> Flow:
         if self.flow is None:
@@ -40,9 +43,9 @@ def check_flow(content: bytes | str, name: str) -> CheckedFile:
         source = read_yaml(content, name)
         definition = source.parse(FlowFile).flow
     except YamlError as error:
-        faults = error.faults[:MAX_FINDINGS]
         return CheckedFile(
-            name, [Finding(file=name, line=line, severity="error", message=cause) for line, cause in faults]
+            name,
+            [Finding(file=name, line=line, severity="error", message=cause) for line, cause in error.faults],
         )
     first_key = next(key for key in source.data["flow"] if key in ("states", "transitions"))
     flow = Flow(definition, hashlib.sha256(source.text.encode()).hexdigest()[:32], first_key=first_key)
@@ -52,7 +55,12 @@ def check_flow(content: bytes | str, name: str) -> CheckedFile:
     ]
     broken = any(finding.severity == "error" for finding in findings)
     findings.sort(key=lambda finding: (finding.severity != "error", finding.line))
-    return CheckedFile(name, findings[:MAX_FINDINGS], None if broken else flow, source.text)
+    redirects = [
+        (action.target, source.line_of((*place, "target")))
+        for place, action in flow.placed_actions()
+        if isinstance(action, Redirect)
+    ]
+    return CheckedFile(name, findings[:MAX_FINDINGS], None if broken else flow, source.text, redirects)
 
 
 def check_file(path: Path, name: str | None = None) -> CheckedFile:
@@ -86,7 +94,19 @@ def flow_files(path: Path) -> list[Path]:
     return [file for file in yaml_files(path) if not is_script(file)]
 
 
-def clashes(files: Iterable[CheckedFile]) -> list[Finding]:
+def check_together(files: Sequence[CheckedFile]) -> list[Finding]:
+    """What shows only beside the other files of a folder."""
+    names = {file.flow.name for file in files if file.flow}
+    findings = _clashes(files)
+    for file in files:
+        for target, line in file.redirects:
+            if target not in names and "{{" not in target:
+                cause = f"missing target: no flow in this folder is named '{target}'"
+                findings.append(Finding(file=file.name, line=line, severity="warning", message=cause))
+    return findings
+
+
+def _clashes(files: Iterable[CheckedFile]) -> list[Finding]:
     """Files that claim one name and version, of which only one can be the latest."""
     first: dict[tuple[str, str], str] = {}
     findings = []

@@ -22,7 +22,7 @@ class Rules(FilePart):
     min_items: NonNegativeInt | None = None
     max_items: NonNegativeInt | None = None
     format: str | None = None
-    """A date's layout, such as `DD/MM/YYYY`; or `integer`, `email`, `phone`, `date`, `time`, `url` or `uuid`."""
+    """A date's layout, such as DD/MM/YYYY; or integer, email, phone, date, time, url or uuid."""
     properties: dict[str, "Rules"] = Field(default_factory=dict)
     custom_validator: str | None = None
     """A validator that a Python package registered."""

@@ -1,1 +1,1 @@
-"""Reads replies as people type them. Libraries are imported on first use, and may block: call off the loop."""
+"""Reads replies as people type them. Libraries load on first use, so call these off the event loop."""

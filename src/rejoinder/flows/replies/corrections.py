@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from rejoinder.flows.replies.words import words_of
+from rejoinder.flows.replies.words import vocabulary, words_of
 
 _OWNER = r"(?:my|the|our|meine?) "
 _SUBJECT = r"(?P<subject>[\w-]+(?: [\w-]+){0,3}?)"
@@ -20,11 +20,11 @@ _REQUEST = re.compile(
 )
 _UNNAMED = re.compile(r"(?:i meant|make (?:it|that)) (?P<value>.+)", re.IGNORECASE)
 _COMPLAINT = re.compile(r"(?:wrong|incorrect|misspel\w+|not (?:right|correct))\Z", re.IGNORECASE)
-_NO_VALUE = re.compile(r"(?:not|no longer|still|never|that|being) ", re.IGNORECASE)
+_NO_VALUE = re.compile(r"(?:not|no longer|still|never|that|being|missing|broken|showing)\b", re.IGNORECASE)
 _OLD_VALUE = re.compile(r", not .*")
 _PRONOUNS = {"it", "that", "this"}
-_FILLERS = set(
-    "ask collect get enter request choose select for of user customer your correct real right new".split()
+_FILLERS = vocabulary(
+    "ask collect get enter request choose select for of user customer your correct real right new"
 )
 _VAGUE = {"address", "number", "adresse"}
 _SYNONYMS = {

@@ -1,14 +1,15 @@
 import re
 import unicodedata
+from contextlib import suppress
 from decimal import Decimal
 
 from rejoinder.flows.replies.locales import locale_named
-from rejoinder.flows.replies.words import bare_value
+from rejoinder.flows.replies.words import bare_value, vocabulary
 
 _FIGURE = re.compile(r"([-+]?[.,]?\d(?:[\d.,'’ ]{0,24}\d)?)(?: ?%|((?: [^\W\d]+){1,2}))?")
-_CHANGES_THE_AMOUNT = frozenset(
+_CHANGES_THE_AMOUNT = vocabulary(
     "k m b bn mn mio mrd grand hundred thousand million millions billion trillion lakh crore dozen half "
-    "or and plus minus ish tausend millionen mil mille".split()
+    "or and plus minus ish tausend millionen mil mille"
 )
 
 
@@ -35,7 +36,7 @@ def read_number(text: str, locale: str) -> int | float | None:
 def _in_figures(figure: str, locale: str) -> Decimal | None:
     from babel.numbers import get_group_symbol, parse_decimal
 
-    # What the user's locale cannot read has one reading left: 1,5 is no English number, and 1.5 no German one.
+    # What the locale cannot read has one reading left: 1,5 is no English number, and 1.5 no German one.
     for convention in (locale_named(locale), locale_named("en"), locale_named("de")):
         group = get_group_symbol(convention)
         spelled = re.sub("[ '’]", group, figure.removeprefix("+"))
@@ -49,9 +50,15 @@ def _in_figures(figure: str, locale: str) -> Decimal | None:
 def _spelled_out(text: str, locale: str) -> int | None:
     from text_to_num import text2num  # type: ignore[import-untyped]
 
+    figure, _, unit = text.rpartition(" ")
+    # One word may follow as a unit, "four people", unless it is a number itself: "two three".
     for language in (locale_named(locale).language, "en"):
-        try:
-            return int(text2num(text, language))
-        except ValueError:
-            continue
+        read = {}
+        for part in filter(None, (text, figure, unit)):
+            with suppress(ValueError):
+                read[part] = int(text2num(part, language))
+        if text in read:
+            return read[text]
+        if figure in read and unit.isalpha() and unit not in read and unit not in _CHANGES_THE_AMOUNT:
+            return read[figure]
     return None

@@ -4,19 +4,20 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+
+def vocabulary(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
 _WORD = re.compile(r"[^\W_]+|[👍👎]")
-_POLITE = frozenset(
-    "please pls thanks thank you just oh ok okay well um hmm bitte danke merci gracias".split()
+_POLITE = vocabulary("please pls thanks thank you just oh ok okay well um hmm bitte danke merci gracias")
+_AROUND_YES_OR_NO = _POLITE | vocabulary("that thats it its is all looks sounds thing i of do lets way very")
+_YES = vocabulary(
+    "yes y yeah yea yep yup ya yah aye sure ok okay alright correct right confirm confirmed agree agreed "
+    "true absolutely definitely certainly course fine good great perfect proceed continue accept affirmative "
+    "ja jawohl genau oui si sí sim 👍"
 )
-_AROUND_YES_OR_NO = _POLITE | frozenset(
-    "that thats it its is all looks sounds thing i of do lets way very".split()
-)
-_YES = frozenset(
-    "yes y yeah yea yep yup ya yah aye sure ok okay alright correct right confirm confirmed agree agreed true "
-    "absolutely definitely certainly course fine good great perfect proceed continue accept affirmative "
-    "ja jawohl genau oui si sí sim 👍".split()
-)
-_NO = frozenset("no n nope nah wrong incorrect false negative decline disagree nein non não 👎".split())
+_NO = vocabulary("no n nope nah wrong incorrect false negative decline disagree nein non não 👎")
 _YES_PHRASES = {"i do", "go ahead", "do it", "please do", "go for it", "why not"}
 _NO_PHRASES = {"not", "not really", "not quite", "not now", "not yet", "not right", "not correct", "dont"}
 
@@ -35,7 +36,7 @@ _LEAD_IN = re.compile(
     r"(?:(?:sure|ok|okay|yes|yeah|well|um|hmm)[,.!]? )?"
     r"(?:(?:it['’]?s|it is|that['’]?s|that is|i['’]?m|i am|we['’]?re|we are|(?:my|our|the)(?: [\w-]+){1,3} is"
     r"|(?:you can )?(?:call|reach|email) me (?:on|at)|use):? )?"
-    r"(?:(?:about|around|roughly|maybe|just|only|on|for) )?",
+    r"(?:(?:(?:how |what )?about|around|roughly|maybe|just|only|on|for) )?",
     re.IGNORECASE,
 )
 _SIGN_OFF = re.compile(r",? (?:please|thanks|thank you)\Z", re.IGNORECASE)
@@ -93,7 +94,7 @@ def is_question(text: str) -> bool:
 
 
 def bare_value(text: str) -> str:
-    """ "Sure, it's ann@example.com." gives the address alone. Only known openings go, so no part of it is lost."""
+    """The address in "Sure, it's ann@example.com." Only known openings go, so no part of a value is lost."""
     text = " ".join(text.split()).rstrip(".!?, ")
     lead_in = _LEAD_IN.match(text)
     return _SIGN_OFF.sub("", text[lead_in.end() if lead_in else 0 :])

@@ -6,6 +6,7 @@ from rejoinder.flows.actions.base import Action
 from rejoinder.flows.actions.built_in import SetField
 from rejoinder.flows.conditions import roots
 from rejoinder.flows.replies.corrections import Correction, closeness
+from rejoinder.flows.replies.words import words_of
 from rejoinder.flows.runtime.moving import (
     NoTransitionError,
     choose_exit,
@@ -40,11 +41,35 @@ async def find_answer(turn: FlowTurn, correction: Correction) -> int | None:
     return None
 
 
+def find_unanswered(turn: FlowTurn, correction: Correction) -> str | None:
+    """The state for a field that came with the run, was kept by a reset, or is still to be asked for."""
+    scored = [
+        (closeness(correction.subject, field), state)
+        for state, fields in turn.flow.answer_fields.items()
+        for field in fields
+        if state != turn.run.state and correction.announced and correction.value
+    ]
+    score, state = max(scored, key=lambda entry: entry[0], default=(0, ""))
+    return state if score else None
+
+
+async def note_ahead(turn: FlowTurn, state: str, value: Any) -> Step:
+    field, reply = turn.flow.answer_fields[state][0], turn.run.reply
+    turn.run.reply = value
+    await perform(turn, [save_reply(field)])
+    turn.run.reply = reply
+    _acknowledge(turn, field, value)
+    return Step(turn.run.state, "ask")
+
+
+def _acknowledge(turn: FlowTurn, field: str, value: Any) -> None:
+    turn.outcome.kind = "corrected"
+    turn.outcome.said.append(f"I have changed the {' '.join(words_of(field))} to {as_text(value)}.")
+
+
 async def correct(turn: FlowTurn, position: int, value: Any) -> Step | None:
     run, answer = turn.run, turn.run.answers[position]
-    turn.outcome.kind = "corrected"
-    label = next(iter(_fields(turn, answer)), "answer").replace("_", " ").replace(".", " ")
-    turn.outcome.said.append(f"I have changed the {label} to {as_text(value)}.")
+    _acknowledge(turn, next(iter(_fields(turn, answer)), "answer"), value)
 
     index = _exit_at_the_time(turn, position, value)
     if index is None:

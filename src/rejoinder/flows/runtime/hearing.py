@@ -3,7 +3,7 @@
 from rejoinder.flows.replies.choices import Choice, pick
 from rejoinder.flows.replies.corrections import Correction, closeness, read_correction
 from rejoinder.flows.replies.words import is_one_of, is_question, without_courtesy, words_of
-from rejoinder.flows.runtime.correcting import correct, find_answer
+from rejoinder.flows.runtime.correcting import correct, find_answer, find_unanswered, note_ahead
 from rejoinder.flows.runtime.moving import prompt_of, take
 from rejoinder.flows.runtime.replies import has_exit, mentions, own_choice, read_answer, rules_of
 from rejoinder.flows.runtime.run import Pending
@@ -49,12 +49,16 @@ async def _hear_typed(turn: FlowTurn, text: str, reading: Reading) -> Step | Non
     if correction := read_correction(text, turn.settings.flow_correction_words):
         if correction.value is not None and _restates(turn, correction, open_ended):
             return await _accept(turn, await read_answer(turn, name, correction.value))
-        meant = correction.announced or not open_ended
-        if meant and (position := await find_answer(turn, correction)) is not None:
-            step = await _correct(turn, position, correction.value)
-            if turn.outcome.faults and open_ended and not turn.run.pending:
+        if (correction.announced or not open_ended) and (
+            meant := await _target(turn, correction, open_ended)
+        ):
+            step = await _amend(turn, meant, correction.value)
+            if open_ended and (turn.outcome.faults or correction.value is None):
                 _offer_to_take(turn, text)
             return step
+        if not (correction.subject or open_ended) and correction.value is not None:
+            restated = await read_answer(turn, name, correction.value)
+            reading = restated if has_exit(turn, name, restated) else reading
     if is_question(text) and turn.flow.allows_side_questions(name):
         answer = await turn.host.answer(text)
         if answer.supported or not open_ended:
@@ -65,6 +69,31 @@ async def _hear_typed(turn: FlowTurn, text: str, reading: Reading) -> Step | Non
                 _offer_to_take(turn, text)
             return None
     return await _accept(turn, reading)
+
+
+async def _target(turn: FlowTurn, correction: Correction, open_ended: bool) -> tuple[str, int | None] | None:
+    """The state that asks for the corrected value, and the position of its answer if it has one."""
+    position = await find_answer(turn, correction)
+    state = find_unanswered(turn, correction) if position is None else turn.run.answers[position].state
+    if state is None:
+        return None
+    if open_ended and correction.value is not None:
+        # "Actually the issue is on the login page" names the issue, but picks none of its choices.
+        reading = await read_answer(turn, state, correction.value)
+        if not (reading.faults or has_exit(turn, state, reading)):
+            return None
+    return state, position
+
+
+async def _amend(turn: FlowTurn, target: tuple[str, int | None], text: str | None) -> Step | None:
+    state, position = target
+    if position is not None:
+        return await _correct(turn, position, text)
+    reading = await read_answer(turn, state, text or "")
+    if reading.faults:
+        turn.outcome.kind, turn.outcome.faults = "invalid", reading.faults
+        return None
+    return await note_ahead(turn, state, reading.value)
 
 
 def _restates(turn: FlowTurn, correction: Correction, open_ended: bool) -> bool:
@@ -99,8 +128,8 @@ def _refuse(turn: FlowTurn, reading: Reading, correcting: int | None) -> None:
 
 
 def _offer_to_take(turn: FlowTurn, text: str) -> None:
-    prompt = turn.run.prompt
-    turn.run.pending = Pending(set_aside=text)
+    prompt = turn.outcome.prompt
+    turn.run.pending = (turn.run.pending or Pending()).model_copy(update={"set_aside": text})
     turn.outcome.prompt = prompt.model_copy(
         update={"quick_replies": [*prompt.quick_replies, IT_WAS_MY_ANSWER]}
     )

@@ -30,8 +30,10 @@ def choices_of(turn: FlowTurn, name: str) -> list[Choice]:
         for leaf in transition.condition.leaves()
         if leaf.comparison == "equals" and leaf.subject in ("user_response", turn.flow.states[name].save_as)
     ]
+    known = {"", *(as_text(choice.value).casefold() for choice in choices)}
     for value in map(as_text, sought if rules.is_free_text else ()):
-        if value and "{{" not in value and not pick(value, choices, by_position=False):
+        if "{{" not in value and value.casefold() not in known:
+            known.add(value.casefold())
             choices.append(Choice.plain(value, numbered=False))
     return choices
 

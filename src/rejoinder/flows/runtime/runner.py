@@ -110,7 +110,7 @@ def _begin(turn: FlowTurn, flow: Flow) -> Step:
 
 
 def _unchanged(before: Run, turn: FlowTurn, error: Exception) -> Outcome:
-    """The run as it was, and none of the turn's writes. Outside calls did happen, so they stay in the report."""
+    """The run as it was, with none of the turn's writes. Outside calls did happen, and are reported."""
     run = _touched(before)
     run.pending = None
     calls = [action for action in turn.outcome.actions if action["type"] == "call_api" or "error" in action]

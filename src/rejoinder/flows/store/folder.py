@@ -3,7 +3,7 @@ from pathlib import Path
 
 import structlog
 
-from rejoinder.flows.file.loading import CheckedFile, check_file, clashes, flow_files
+from rejoinder.flows.file.loading import CheckedFile, check_file, check_together, flow_files
 from rejoinder.flows.store.library import FlowLibrary
 from rejoinder.platform.errors import SetupError
 from rejoinder.schemas.flows import Finding
@@ -42,14 +42,15 @@ class FlowFolder:
         except OSError as error:
             if self._files is None:
                 raise SetupError(
-                    f"The flow folder {self._path} cannot be read: {error.strerror}. Name another with --flows."
+                    f"The flow folder {self._path} cannot be read: {error.strerror}. "
+                    "Name another with --flows."
                 ) from error
             # A folder that is being replaced is back in a moment.
             return known
         stamps = [(path, state.st_mtime_ns, state.st_size) for path, state in states]
         files = {stamp: known.get(stamp) or self._read(stamp[0]) for stamp in stamps}
         if files.keys() != known.keys():
-            _report(clashes(files.values()))
+            _report(check_together(list(files.values())))
         return files
 
     def _read(self, path: Path) -> CheckedFile:

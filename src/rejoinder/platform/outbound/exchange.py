@@ -62,7 +62,8 @@ async def _read(response: httpx.Response, limit: int) -> HttpReply:
         content += chunk
         if len(content) > limit:
             raise OutboundError(
-                f"The response of {url.host} is larger than {limit:,} bytes (REJOINDER_OUTBOUND_MAX_RESPONSE_BYTES)."
+                f"The response of {url.host} is larger than {limit:,} bytes "
+                "(REJOINDER_OUTBOUND_MAX_RESPONSE_BYTES)."
             )
     text = content.decode(response.encoding or "utf-8", "replace").removeprefix("\ufeff")
     return HttpReply(status, json_or_text(text), str(url.copy_with(query=None)))

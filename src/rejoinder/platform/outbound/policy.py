@@ -66,7 +66,8 @@ def _secret(name: str, url: httpx.URL, settings: Settings) -> str:
     grants = [entry.partition("@") for entry in settings.outbound_secrets]
     if not _listed(url, [host or "*" for granted, _, host in grants if granted == name]):
         raise OutboundError(
-            f"The secret {name} may not be sent to {url.host}. Add {name}@{url.host} to REJOINDER_OUTBOUND_SECRETS."
+            f"The secret {name} may not be sent to {url.host}. "
+            f"Add {name}@{url.host} to REJOINDER_OUTBOUND_SECRETS."
         )
     if not (secret := os.environ.get(name, "").strip()):
         raise OutboundError(f"The secret {name} is not set in the server's environment.")

@@ -48,12 +48,12 @@ class FlowSettings(SettingsGroup):
     flow_correction_words: CommaList = ("actually", "sorry", "oops", "wait", "correction", "no", "eigentlich")
     """Words that open a correction, as in "Actually my email is …"."""
     outbound_hosts: CommaList = ()
-    """Hosts that flows and tools may call: `api.example.com`, `*.example.com`, `localhost:9000`, or `*` for any."""
+    """Hosts that flows and tools may call: `api.example.com`, `*.example.com`, `localhost:9000`, `*`."""
     outbound_secrets: CommaList = ()
-    """Environment variables that a header may name as `{{env.NAME}}`. `NAME@host` sends one to that host only."""
+    """Variables that a header may name as `{{env.NAME}}`. `NAME@host` sends one to that host only."""
     outbound_timeout_seconds: PositiveFloat = 10
     """Longest that one try of an outside call may take, from connecting to the last byte."""
     outbound_max_response_bytes: PositiveInt = 1_000_000
     """Largest response to an outside call."""
     mcp_servers: dict[str, McpServer] = Field(default_factory=dict)
-    """MCP servers by name, as JSON: `{"crm": {"url": …, "headers": {…}}}`, or with `command`, `args` and `env`."""
+    """MCP servers as JSON: `{"crm": {"url": …, "headers": {…}}}`, or with `command`, `args` and `env`."""
