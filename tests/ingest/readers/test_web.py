@@ -69,7 +69,8 @@ def test_a_page_built_by_scripts_says_so(read):
 
 
 BOOK = {
-    "META-INF/container.xml": '<container><rootfiles><rootfile full-path="b/book.opf"/></rootfiles></container>',
+    "META-INF/container.xml": "<container><rootfiles>"
+    '<rootfile full-path="b/book.opf"/></rootfiles></container>',
     "b/book.opf": """<package xmlns:dc="http://purl.org/dc/elements/1.1/">
         <metadata><dc:title>Tales</dc:title></metadata>
         <manifest><item id="a" href="a%20b.xhtml"/><item id="z" href="z.xhtml"/></manifest>

@@ -21,7 +21,7 @@ def sheet_blocks(rows: Iterable[Row], place: str, warn: Callable[[str], None]) -
             else:
                 yield Block("paragraph", text, place=place)
         table = section[start:end]
-        if len(table) < 2 or all(len(row.texts) == 1 and ends_sentence(row.texts[0]) for row in table[:2]):
+        if len(table) < 2 or _are_remarks(table):
             end = start
         else:
             if is_headless(table):
@@ -31,6 +31,12 @@ def sheet_blocks(rows: Iterable[Row], place: str, warn: Callable[[str], None]) -
                 )
             yield table_block(table, place)
         yield from (Block("paragraph", ", ".join(row.texts), place=place) for row in section[end:])
+
+
+def _are_remarks(rows: Sequence[Row]) -> bool:
+    """Whether rows are lines of text in one column, not a column of data."""
+    texts = [row.texts for row in rows[:2]]
+    return all(len(cells) == 1 and (len(rows) == 2 or ends_sentence(cells[0])) for cells in texts)
 
 
 def _sections(rows: list[Row]) -> Iterator[list[Row]]:
