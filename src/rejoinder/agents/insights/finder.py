@@ -89,7 +89,7 @@ def _page(
     query = turns_in_force(Conversation.key, func.substr(TurnRow.message, 1, _PREVIEW_CHARACTERS)).where(
         col(Conversation.key).in_([conversation.key for conversation, _ in found]), col(TurnRow.number) == 1
     )
-    openings = dict(session.connection().execute(query).tuples().all())
+    openings = {row[0]: row[1] for row in session.connection().execute(query)}
     conversations = [
         FoundConversation(
             **dict(info_of(Standing.of(conversation, conversation.state))),
