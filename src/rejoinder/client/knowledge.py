@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from rejoinder.client.transport import ClientError, Resource, given, path
+from rejoinder.schemas.citations import Verdict, Verification
 from rejoinder.schemas.knowledge import (
     DocumentInfo,
     DocumentPage,
@@ -107,3 +108,8 @@ class Knowledge(Resource):
             query=query, limit=limit, rerank=rerank, knowledge_bases=knowledge_bases, metadata=metadata
         )
         return self._transport.fetch(SearchResults, "POST", "/api/v1/search", json=body).results
+
+    def verify(self, text: str, passages: list[str]) -> list[Verdict]:
+        """The citation check's verdict on each sentence of the text."""
+        body = {"text": text, "passages": passages}
+        return self._transport.fetch(Verification, "POST", "/api/v1/verify", json=body).sentences

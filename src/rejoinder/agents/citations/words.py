@@ -1,9 +1,11 @@
 """A sentence as the check reads it: stems, numbers by their value, names and negations, clause by clause."""
 
 import unicodedata
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
+from itertools import groupby
 from typing import Literal
 
 import regex
@@ -31,15 +33,20 @@ _REWRITES = [
         (r"\bwon['’]t\b", "will not"),
         (r"\ ?n['’]t\b", " not"),
         (r"['’](?:s|re|ve|ll|d|m)\b", ""),
-        (r"\bnot (?:only|just)\b|\b(?:or|if) not\b|\bno matter\b|^no[,.!]|\bno\.(?=\ ?\d)|\bfeel free\b", ""),
+        (
+            r"\bnot (?:only|just)\b(?=.{1,200}\b(?:but|also)\b)|\b(?:or|if) not\b|\bno matter\b|^no[,.!]|\bno\.(?=\ ?\d)|\bfeel free\b",
+            "",
+        ),
+        (r"\bun(?!der|i[tfv]|less|limited)(?=\p{L}{0,20}(?:[ai]ble|ed)\b|safe|likely|necessary)", "not "),
+        (r"\b(?:im(?=possible)|il(?=legal)|in(?=eligible|valid|correct|compatible|sufficient))", "not "),
         (r"\bper cent\b", "percent"),
         (r"(?<=\d):00\b", ""),
         (r"(?<=\b\p{L})\.(?=\p{L}\b)", ""),
         (r"(?<=\p{L})-(?=\p{L})", " "),
     )
 ]
+_ISO_DATE = regex.compile(r"\b(\d{4})-(0[1-9]|1[0-2])-([0-3]\d)(?:T|\b)")
 _SCALES = {"100", "1000", "1000000", "1000000000", "1000000000000"}
-_GERMAN = frozenset("der die das und ist sind von mit für nicht den im wird ein eine".split())
 _stem = lru_cache(maxsize=50_000)(SnowballStemmer("english").stem_word)
 _german_stem = lru_cache(maxsize=50_000)(SnowballStemmer("german").stem_word)
 _FRAMING = frozenset(map(_stem, lexicon.FRAMING_WORDS))
@@ -68,9 +75,10 @@ class Word:
 
 def read_words(sentence: str) -> tuple[Word, ...]:
     text = unicodedata.normalize("NFKC", sentence.encode(errors="replace").decode())
+    text = _ISO_DATE.sub(lambda date: f"{date[3]} {lexicon.MONTHS[int(date[2]) - 1]} {date[1]} ", text)
     for pattern, replacement in _REWRITES:
         text = pattern.sub(replacement, text)
-    german = len(_GERMAN.intersection(text.lower().split())) > 1
+    german = len(lexicon.GERMAN_SIGNS.intersection(text.lower().split())) > 1
     written = {match["number"] for match in _TOKEN.finditer(text)}
     words: list[Word] = []
     clause, opening = 0, True
@@ -88,6 +96,14 @@ def read_words(sentence: str) -> tuple[Word, ...]:
     return tuple(words)
 
 
+def initials(words: Sequence[Word]) -> Iterator[str]:
+    """Of each name of several words: `irs` for the Internal Revenue Service."""
+    kept = (word for word in words if word.kind != "function")
+    for is_name, run in groupby(kept, lambda word: word.text[0].isupper()):
+        if is_name and len(letters := "".join(word.text[0] for word in run)) > 1:
+            yield _stem(letters.casefold())
+
+
 def _word(text: str, clause: int, *, opening: bool, german: bool) -> Word:
     lower = "".join(c for c in unicodedata.normalize("NFD", text.casefold()) if not "\u0300" <= c <= "\u036f")
     stem = (_german_stem if german else _stem)(lower)
@@ -95,11 +111,11 @@ def _word(text: str, clause: int, *, opening: bool, german: bool) -> Word:
     if lower in lexicon.NEGATIONS:
         return Word(text, "not", "negation", clause)
     if text.lower() in lexicon.FUNCTION_WORDS and not (text == "US" or (text == "May" and not opening)):
-        return Word(text, key, "function", clause, family)
+        return Word(text, key, "function", clause, "" if lower == "may" else family)
     if stem in _FRAMING:
         return Word(text, key, "framing", clause, family)
     capital = text[0].isupper()
-    if capital and not opening and not german:
+    if capital and not german and (not opening or not text[1:].islower()):
         return Word(text, key, "name", clause, family or "name")
     return Word(text, key, "content", clause, family or ("name" if capital else ""))
 

@@ -24,11 +24,19 @@ class Encoders:
     """Both models, behind threads that any event loop may use."""
 
     def __init__(
-        self, embedding: Path, rerank: Path, device: str, threads: int, *, multilingual: bool
+        self,
+        embedding: Path,
+        rerank: Path,
+        device: str,
+        threads: int,
+        *,
+        multilingual: bool,
+        entailment: Path | None = None,
     ) -> None:
         self._multilingual = multilingual
         self._manifest, self._embedder = _load(embedding, device)
         _, self._reranker = _load(rerank, device)
+        self._entailer = _load(entailment, device) if entailment else None
         self._tokenizer = load_tokenizer(embedding)
         self._lanes = Lanes(threads)
         self.threads = threads
@@ -49,6 +57,7 @@ class Encoders:
             settings.encoder_device,
             threads,
             multilingual=settings.multilingual,
+            entailment=folders.get("entailment"),
         )
 
     def close(self) -> None:
@@ -79,6 +88,16 @@ class Encoders:
         )
         by_meaning = _LOGITS_A_COSINE * (vectors @ asked - _UNRELATED_COSINE)
         return [max(pair) for pair in zip(logits, by_meaning.tolist(), strict=True)]
+
+    async def entailment(self, premise: str, hypothesis: str) -> float:
+        """The probability that the premise entails the hypothesis."""
+        if self._entailer is None:
+            raise SetupError("No entailment model is loaded. Name one with REJOINDER_ENTAILMENT_MODEL.")
+        manifest, runtime = self._entailer
+        pair = _readable(premise), _readable(hypothesis)
+        [logits] = await asyncio.wrap_future(self._lanes.submit(runtime.run, [pair], background=False))
+        odds = np.exp(logits - logits.max())
+        return float(odds[manifest.entailed_output] / odds.sum())
 
     def count_tokens(self, text: str) -> int:
         """How much of the embedding model's window the text takes."""

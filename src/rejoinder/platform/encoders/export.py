@@ -37,7 +37,7 @@ def export(role: Role, name: str, folder: Path, convert: bool) -> None:
     model = load_original(role, name, "cpu", attn_implementation="eager")
     original = TorchRuntime(role, model)
     samples: list[Input] = [*_QUESTIONS, *_PASSAGES]
-    if role == "rerank":
+    if role != "embedding":
         samples = [(question, passage) for question in _QUESTIONS for passage in _PASSAGES]
     expected = np.stack([original.run(sample) for sample in samples])
     if role == "rerank" and expected.shape[1] != 1:
@@ -48,15 +48,28 @@ def export(role: Role, name: str, folder: Path, convert: bool) -> None:
         fingerprint=_fingerprint(model),
         window=min(model.max_seq_length or _LONGEST_WINDOW, _LONGEST_WINDOW),
         dimensions=expected.shape[1],
+        entailed_output=_entailed_output(model) if role == "entailment" else 0,
         query_prompt=model.prompts.get("query") or "",
         document_prompt=model.prompts.get("document") or model.prompts.get("passage") or "",
     )
     getattr(model.tokenizer, "backend_tokenizer", model.tokenizer).save(str(folder / TOKENIZER_FILE))
-    fault = _convert(model, manifest, folder, samples, expected) if convert else "it runs on another device"
+    if role == "entailment":
+        fault = "entailment models are not converted"
+    else:
+        fault = (
+            _convert(model, manifest, folder, samples, expected) if convert else "it runs on another device"
+        )
     if fault:
         (folder / GRAPH_FILE).unlink(missing_ok=True)
         model.save(str(folder / ORIGINAL_FOLDER), create_model_card=False)
     (folder / MANIFEST_FILE).write_text(manifest.model_copy(update={"not_exported": fault}).model_dump_json())
+
+
+def _entailed_output(model: Any) -> int:
+    for output, label in model.model.config.id2label.items():
+        if label.lower().startswith("entail"):
+            return int(output)
+    raise ValueError("none of its labels is 'entailment', so it is not an NLI model")
 
 
 def _fingerprint(model: Any) -> str:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-Role = Literal["embedding", "rerank"]
+Role = Literal["embedding", "rerank", "entailment"]
 
 MANIFEST_FILE = "manifest.json"
 GRAPH_FILE = "model.onnx"
@@ -23,6 +23,8 @@ class Manifest(BaseModel, frozen=True):
     dimensions: int
     query_prompt: str = ""
     document_prompt: str = ""
+    entailed_output: int = 0
+    """Which of an entailment model's scores stands for entailment."""
     not_exported: str = ""
     """Why the folder holds the original model in place of an ONNX graph."""
 

@@ -22,6 +22,8 @@ def prepare_models(settings: Settings) -> dict[Role, Path]:
     """Fetch, convert and check each model that is not in the cache yet. Returns their folders."""
     silence_libraries()
     names: dict[Role, str] = {"embedding": settings.embedding_model, "rerank": settings.rerank_model}
+    if settings.entailment_model:
+        names["entailment"] = settings.entailment_model
     convert = settings.encoder_device == "cpu"
     cache = settings.encoder_cache_dir.expanduser()
     folders = {role: cache / _folder_name(role, name, convert) for role, name in names.items()}

@@ -1,0 +1,74 @@
+"""Whether the passages hold a sentence's words, or words of like meaning: overall, and part by part."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from rejoinder.agents.citations.grounds import Grounds, Statement
+from rejoinder.agents.citations.likeness import Likeness
+from rejoinder.agents.citations.words import Word
+
+_ASKED_CREDIT = 0.4
+_DISTANT_CREDIT = 0.6
+"""For a part's word that only some unrelated sentence has."""
+_COPIED = 0.85
+_LEAST_FOR_A_PART = 0.4
+_LEAST_FOR_ONE_WORD = 0.15
+
+Credits = dict[str, float]
+"""From 0 to 1 for each word that informs, by its key."""
+
+
+async def unfounded_wording(
+    words: Sequence[Word], grounds: Grounds, nearest: Sequence[Statement], likeness: Likeness, least: float
+) -> str | None:
+    informing = [word for word in words if word.informs]
+    credits: Credits = {
+        word.key: 1 if grounds.has(word) else _ASKED_CREDIT * (word.key in grounds.asked)
+        for word in informing
+    }
+    if _support(credits) >= least and not _addition(words, nearest, credits):
+        return None
+    unknown = {word.key: word.text.lower() for word in informing if not grounds.has(word)}
+    nearby = {word.text.lower() for s in nearest for word in s.words if word.kind in ("content", "framing")}
+    paraphrased = await likeness.credits(list(unknown.values()), sorted(nearby))
+    for key, credit in zip(unknown, paraphrased, strict=True):
+        credits[key] = max(credits[key], credit)
+    if _support(credits) < least:
+        return f"Too little of it is in the passages, which lack: {', '.join(list(unknown.values())[:10])}."
+    if part := _addition(words, nearest, credits):
+        return f"It adds what the passages do not say: '{' '.join(word.text for word in part)}'."
+    return None
+
+
+def _support(credits: Mapping[str, float]) -> float:
+    """One word earns nothing, since any sentence on the subject has it."""
+    if len(credits) == 1:
+        return sum(credits.values())
+    return (sum(credits.values()) - 1) / (len(credits) - 1)
+
+
+def _addition(words: Sequence[Word], nearest: Sequence[Statement], credits: Credits) -> Sequence[Word]:
+    """A writer who copies a sentence is held to it: a part in other words is added, not paraphrased."""
+    if not nearest:
+        return ()
+    near = {key for statement in nearest for key in statement.keys}
+    for start, end in _parts(words):
+        rest = {word.key for word in (*words[:start], *words[end:]) if word.informs}
+        part = {word.key for word in words[start:end] if word.informs} - rest
+        if not part or len(rest) < 2 or len(rest & nearest[0].keys) < _COPIED * len(rest):
+            continue
+        earned = sum(credits[key] if key in near or credits[key] < 1 else _DISTANT_CREDIT for key in part)
+        if earned / len(part) < (_LEAST_FOR_A_PART if len(part) > 1 else _LEAST_FOR_ONE_WORD):
+            return words[start:end]
+    return ()
+
+
+def _parts(words: Sequence[Word]) -> Iterator[tuple[int, int]]:
+    """Each clause but a short opening one, and each ending from a clause or a word such as `with` on."""
+    starts = [at for at in range(1, len(words)) if words[at].clause != words[at - 1].clause]
+    if starts and sum(word.informs for word in words[: starts[0]]) > 2:
+        yield 0, starts[0]
+    yield from zip(starts, [*starts[1:], len(words)], strict=False)
+    for at in range(1, len(words)):
+        # `to` mostly brings the purpose of a step, which its source leaves implied.
+        if at in starts or (words[at].kind == "function" != words[at - 1].kind and words[at].key != "to"):
+            yield at, len(words)
