@@ -23,6 +23,7 @@ install: .venv/.installed
 		$(PIP) install --no-deps "torch==$(TORCH)+cpu" --index-url https://download.pytorch.org/whl/cpu; \
 	fi
 	$(PIP) install --constraint constraints.txt --editable ".[dev]"
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 test: install
