@@ -22,7 +22,7 @@ from benchmarks.harness import Served, disk_bytes, milliseconds, report, serve, 
 _IDLE_QUESTIONS = 40
 _NOTES = [
     f"# Site {site}\n\n"
-    + f"The office at site {site} opens at eight and closes at six. Visitors sign in at the desk, where they are "
+    + f"The office at site {site} opens at eight and closes at six. Visitors sign in, and are "
     "given a badge for the day. Parcels for the site go to the loading bay, which is staffed until noon. " * 2
     for site in range(40)
 ]

@@ -1,4 +1,4 @@
-"""However uploads, workers, deaths, cancels, retries and deletes interleave, the latest good upload is live."""
+"""However uploads, deaths, cancels, retries and deletes interleave, the latest good upload is live."""
 
 import asyncio
 from contextlib import suppress
