@@ -1,4 +1,4 @@
-"""The `model` and `tools` of an agent's file. The file is stored, so it names secrets and never holds them."""
+"""The `model` and `tools` of an agent's file. It is stored, so it names secrets and holds none."""
 
 import re
 from typing import Annotated, Any, Literal, Self

@@ -61,7 +61,7 @@ class Recorder:
         self._responder = responder
 
     async def recall(self, state: State, turn: TurnContext) -> Step:
-        """Take over a history that the client kept. It is the client's word, so all of it is guarded as input."""
+        """Take over a history that the client kept. All of it is the client's word, so is input to guard."""
         assert isinstance(turn.input, InputWithHistory)
         exchanges = []
         for exchange in turn.input.history[-MAX_RECALLED_EXCHANGES:]:

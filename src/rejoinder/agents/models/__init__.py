@@ -7,10 +7,10 @@ from rejoinder.agents.models.reading import Completion, ToolCall
 from rejoinder.agents.models.tokens import clipped, tokens_in
 
 __all__ = [
-    "ModelCalls",
     "ChatModel",
     "Completion",
     "Listener",
+    "ModelCalls",
     "ModelCatalog",
     "ModelFailedError",
     "Prompt",

@@ -1,4 +1,4 @@
-"""Tokens are estimated: a model's own tokenizer is unknown, or a download. Three bytes overcount most text."""
+"""Tokens are estimated, on the high side: a model's own tokenizer is unknown, or a download."""
 
 _BYTES_A_TOKEN = 3
 

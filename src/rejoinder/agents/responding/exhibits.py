@@ -7,7 +7,7 @@ from rejoinder.platform.search import Passage, Source
 
 @dataclass(frozen=True)
 class Exhibit:
-    """A passage as the model and the citation check both read it: under its headings, each row with its columns."""
+    """A passage as the model and the check both read it: under its headings, each row naming its columns."""
 
     passage: Passage
     text: str

@@ -48,7 +48,7 @@ def with_exchanges(state: State, exchanges: Sequence[dict[str, Any]], *, summari
 
 
 def shortened(summary: str, characters: int) -> str:
-    """Old answers go first, then old questions: the documents can give those again, unlike what the user said."""
+    """Old answers go first, then old questions. What the user said cannot be looked up again."""
     notes = list(dict.fromkeys(summary.splitlines()))
     excess = sum(len(note) + 1 for note in notes) - characters
     dropped = set()

@@ -30,7 +30,7 @@ class Responder:
         self._writer = Writer(settings, self._answerer, self.citations, guards, toolbox, library)
 
     async def prepare(self, agents: Sequence[Agent]) -> None:
-        """Load each agent's model and tools, so that a fault in them stops the start and not a conversation."""
+        """Load each agent's model and tools, so that a fault stops the start and not a conversation."""
         for agent in filter(self.has_model, agents):
             await self._writer.prepare(agent)
 

@@ -18,7 +18,7 @@ class SentenceBuffer:
         self._has_begun = False
 
     def add(self, piece: str) -> list[tuple[str, str]]:
-        """The sentences that are now complete. An empty piece is a lull, after which a full stop is believed."""
+        """The sentences now complete. An empty piece is a lull, after which a full stop is believed."""
         self._text += piece
         if not self._is_past_reasoning() or not _STOP.search(self._text[-len(piece) - _NEARBY :]):
             return []

@@ -72,7 +72,7 @@ async def run_call(work: Work, tool: Tool, call: ToolCall, key: str) -> None:
     except RejoinderError as error:
         fault = error.message
     except Exception:
-        log.exception("a tool failed", tool=tool.name)
+        await log.aexception("a tool failed", tool=tool.name)
         fault = "The tool failed."
     _add_step(work, call, fault, result)
     trace_call(work.trace, call, "failed" if fault else "ok", fault or result, time.perf_counter() - started)

@@ -40,7 +40,7 @@ class Work:
     rounds: int = 0
     invalid_rounds: int = 0
     acted: dict[str, tuple[str, Any]] = field(default_factory=dict)
-    """For each call that may have changed something: what to tell the user if the model cannot, and its result."""
+    """For each call that may have changed something: a report for the user, and its result."""
     failed: bool = False
     pending: dict[str, Any] | None = None
     flow: str | None = None

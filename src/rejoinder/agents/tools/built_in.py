@@ -1,4 +1,4 @@
-"""The tools that work on the conversation itself. Their writes commit with the turn, so undo reverses them."""
+"""Tools that work on the conversation. Their writes commit with the turn, so undo reverses them."""
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass

@@ -47,7 +47,8 @@ class Toolbox:
                 self._can_validate = True
             if config.mcp and config.mcp not in self._settings.mcp_servers:
                 raise SetupError(
-                    f"The agent '{agent.id}' uses the MCP server '{config.mcp}'. Name it in REJOINDER_MCP_SERVERS."
+                    f"The agent '{agent.id}' uses the MCP server '{config.mcp}'. "
+                    "Name it in REJOINDER_MCP_SERVERS."
                 )
             if not (config.url or config.mcp or config.name in self._loaded):
                 self._loaded[config.name] = await asyncio.to_thread(self._import, agent, config)

@@ -1,4 +1,4 @@
-"""Maps a history that a client sends again onto a stored conversation, so flows and confirmations carry on."""
+"""Maps a history that a client sends again to its conversation, so flows and confirmations carry on."""
 
 import hashlib
 import json

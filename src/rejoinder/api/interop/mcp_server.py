@@ -28,7 +28,7 @@ class Question(RequestBody):
     session_id: SessionId | None = Field(None, description="From an earlier answer, to ask a follow-up.")
     agent_id: Name = Field("default", description="The agent of a new session.")
     knowledge_bases: Names | None = None
-    metadata: MetadataFilter = {}
+    metadata: MetadataFilter = Field(default_factory=dict)
 
 
 _SEARCH = types.Tool(
@@ -40,7 +40,7 @@ _SEARCH = types.Tool(
 )
 _ASK = types.Tool(
     name="ask",
-    description="Ask the organisation's assistant. It cites its sources, or says that the documents do not say.",
+    description="Ask a question. The answer cites its sources, or says that the documents do not say.",
     input_schema=Question.model_json_schema(),
     output_schema=ChatResponse.model_json_schema(),
 )

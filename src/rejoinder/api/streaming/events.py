@@ -1,4 +1,4 @@
-"""Litestar's own stream sends its headers before the work begins, and leaves its generator open after a drop."""
+"""Litestar's own stream sends its headers before the work begins, and a drop leaves its generator open."""
 
 import asyncio
 import json
