@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from rejoinder.agents.answering.codes import WRONG_CODE, names_another
 from rejoinder.agents.answering.confidence import confidence
+from rejoinder.agents.answering.kinds import kind_fit
 from rejoinder.agents.answering.results import Evidence, Exchange, Finding
 from rejoinder.agents.answering.topics import Reading
 from rejoinder.platform.encoders import Encoders
@@ -26,18 +27,26 @@ class Effort:
 FULL_EFFORT = Effort(passages=10, searched_passages=3, sentences=4)
 REDUCED_EFFORT = Effort(passages=2, searched_passages=1, sentences=2)
 
+# On the scale of the fused score.
 _CONTINUITY = 0.15
-"""Added to the fused score of the documents that the last answer came from."""
+"""For a passage on the conversation's topic."""
 _RIVAL_MARGIN = 0.45
-"""A candidate whose fused score is this close to the best may well be the better answer."""
+"""A candidate this close to the best may well be the better answer."""
+
+# On the scale of a unit's overlap with the query.
+_SENTENCE_MARGIN = 0.4
+_KIND_OVERLAP = 0.5
+
+# In logits.
 _CONVINCING = 3.0
 _HOPELESS = -8.0
-_SECOND_LOOK = 6
-_PASSAGE_MARGIN = 3.0
-_SENTENCE_MARGIN = 0.4
-_OVERLAP_WEIGHT = 3.0
-_PASSAGE_WEIGHT = 0.5
+_PASSAGE_MARGIN = 3.5
 _TIE = 2.5
+_OVERLAP_WEIGHT = 3.0
+_PASSAGE_WEIGHT = 0.7
+
+_SECOND_LOOK = 6
+"""Passages that are read when the best is neither convincing nor hopeless."""
 
 
 class Examiner:
@@ -95,31 +104,38 @@ class Examiner:
     async def _findings(
         self, query: str, passages: Sequence[Passage], said: str, effort: Effort
     ) -> list[Finding]:
-        best = passages[0].merit
+        units = [(each, _likely_units(query, each, said)) for each in passages if each.rerank is not None]
+        quotable = [(passage, places) for passage, places in units if places][: effort.searched_passages]
+        best = max((passage.merit for passage, _ in quotable), default=0)
         likely = [
             Finding(passage, at)
-            for passage in passages[: effort.searched_passages]
-            if passage.rerank is not None and passage.merit >= best - _PASSAGE_MARGIN
-            for at in _likely_units(passage, said)[: effort.sentences]
+            for passage, places in quotable
+            if passage.merit >= best - _PASSAGE_MARGIN
+            for at in places[: effort.sentences]
         ]
         findings = []
         for each, logit in zip(
             likely, await self._encoders.judge(query, [f.text for f in likely]), strict=True
         ):
             wrong = names_another(self._search.keywords, query, each.text, is_row=each.passage.is_table)
-            credit = _OVERLAP_WEIGHT * each.passage.overlaps[each.at] + _PASSAGE_WEIGHT * (
+            credit = _OVERLAP_WEIGHT * _promise(query, each.passage, each.at) + _PASSAGE_WEIGHT * (
                 each.passage.merit - best
             )
             findings.append(replace(each, logit=logit, merit=logit + credit - WRONG_CODE * wrong))
         return sorted(findings, key=lambda finding: -finding.merit)
 
 
-def _likely_units(passage: Passage, said: str) -> list[int]:
-    """Positions of the units that could answer, those with most of the query's wording first."""
-    quotable = [
-        at
+def _likely_units(query: str, passage: Passage, said: str) -> list[int]:
+    """Positions of the units that could answer, the likeliest first."""
+    promise = {
+        at: _promise(query, passage, at)
         for at, unit in enumerate(passage.units)
-        if unit.kind not in ("heading", "header") and passage.statement(unit) not in said
-    ]
-    quotable.sort(key=lambda at: -passage.overlaps[at])
-    return [at for at in quotable if passage.overlaps[at] >= passage.overlaps[quotable[0]] - _SENTENCE_MARGIN]
+        if unit.kind not in ("heading", "header") and not (said and passage.statement(unit) in said)
+    }
+    least = max(promise.values(), default=0) - _SENTENCE_MARGIN
+    return sorted((at for at in promise if promise[at] >= least), key=lambda at: -promise[at])
+
+
+def _promise(query: str, passage: Passage, at: int) -> float:
+    """What can be told of a unit without a model."""
+    return passage.overlaps[at] + _KIND_OVERLAP * (kind_fit(query, passage.statement(passage.units[at])) > 0)

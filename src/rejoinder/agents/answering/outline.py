@@ -1,7 +1,8 @@
 """A stretch of a document as one sequence of units, whichever chunks hold them."""
 
 import re
-from collections.abc import Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from rejoinder.platform.search import Passage, Unit
@@ -36,36 +37,35 @@ class Entry:
 class Outline:
     def __init__(self, passages: Sequence[Passage]) -> None:
         self.entries = [Entry(passage, unit) for passage in passages for unit in passage.units]
+        self._sections = [entry.passage.section for entry in self.entries]
 
     def position(self, passage: Passage, unit: Unit) -> int:
         places = [(entry.passage.chunk_id, entry.unit.start) for entry in self.entries]
         return places.index((passage.chunk_id, unit.start))
 
     def section(self, at: int) -> range:
-        number = self.entries[at].passage.section
-        inside = [index for index, entry in enumerate(self.entries) if entry.passage.section == number]
-        return range(inside[0], inside[-1] + 1)
+        number = self._sections[at]
+        return range(bisect_left(self._sections, number), bisect_right(self._sections, number))
 
     def block(self, at: int) -> range:
         """The paragraph, list, table or code around a position."""
         return self._between(
-            at,
-            [
-                entry.opens_block and not self._repeats_header(index)
-                for index, entry in enumerate(self.entries)
-            ],
+            at, lambda index: self.entries[index].opens_block and not self.repeats_header(index)
         )
 
     def line(self, at: int) -> range:
-        return self._between(at, [entry.opens_line for entry in self.entries])
+        return self._between(at, lambda index: self.entries[index].opens_line)
 
-    def _repeats_header(self, at: int) -> bool:
+    def size(self, span: range) -> int:
+        """In characters."""
+        return sum(len(self.entries[index].text) for index in span)
+
+    def repeats_header(self, at: int) -> bool:
+        """Whether this is the copy of a table's header that opens its next chunk."""
         entry, before = self.entries[at], self.entries[at - 1]
         return at > 0 and entry.unit.kind == "header" and before.passage.text.startswith(f"{entry.text}\n")
 
-    def _between(self, at: int, opens: Sequence[bool]) -> range:
+    def _between(self, at: int, opens: Callable[[int], bool]) -> range:
         section = self.section(at)
-        start = next((index for index in range(at, section.start, -1) if opens[index]), section.start)
-        return range(
-            start, next((index for index in range(at + 1, section.stop) if opens[index]), section.stop)
-        )
+        start = next(filter(opens, range(at, section.start, -1)), section.start)
+        return range(start, next(filter(opens, range(at + 1, section.stop)), section.stop))

@@ -14,7 +14,6 @@ _REACH = 8
 """Chunks on each side that a procedure or a list may run over."""
 _ALSO_ANSWERS = 3.0
 """Logits below the best within which a sentence answers too."""
-_ELSEWHERE = 2.0
 _MOST_QUOTES = 3
 _ENOUGH = 420
 """Characters after which nothing more is added."""
@@ -28,6 +27,8 @@ async def quotes_for(evidence: Evidence, search: Search) -> list[Quote]:
     quotes: list[Quote] = []
     for finding in evidence.findings:
         passage = finding.passage
+        if finding.merit < evidence.findings[0].merit - _ALSO_ANSWERS:
+            break
         if quotes and not _adds_something(finding, evidence, quotes, search.keywords):
             continue
         if passage.chunk_id not in outlines:
@@ -40,6 +41,8 @@ async def quotes_for(evidence: Evidence, search: Search) -> list[Quote]:
             how_to=how_to,
             heading_matches=_heading_matches(evidence.query, passage.context, search.keywords),
         )
+        if not quotes and not how_to:
+            positions = _with_the_rest_of(evidence.query, outline, positions, search.keywords)
         if positions:
             quotes = _joined(quotes, Quote(outline, positions))
         shown = [entry for quote in quotes for entry in quote.entries]
@@ -48,13 +51,22 @@ async def quotes_for(evidence: Evidence, search: Search) -> list[Quote]:
     return quotes[:_MOST_QUOTES]
 
 
+def _with_the_rest_of(query: str, outline: Outline, positions: list[int], keywords: Keywords) -> list[int]:
+    """Adds the next sentence if it has words of the question that the match lacks: the answer runs on."""
+    if not positions or outline.entries[positions[-1]].unit.kind != "paragraph":
+        return positions
+    last, after = outline.entries[positions[-1]], positions[-1] + 1
+    if after not in outline.line(positions[-1]):
+        return positions
+    said = " ".join([last.passage.context, *(outline.entries[at].text for at in positions)])
+    lacking = keywords.asked(query) - keywords.terms(said)
+    return [*positions, after] if lacking & keywords.terms(outline.entries[after].text) else positions
+
+
 def _adds_something(
     finding: Finding, evidence: Evidence, quotes: Sequence[Quote], keywords: Keywords
 ) -> bool:
     best = evidence.findings[0]
-    same_passage = finding.passage.chunk_id == best.passage.chunk_id
-    if finding.merit < best.merit - (_ALSO_ANSWERS if same_passage else _ELSEWHERE):
-        return False
     terms = keywords.terms(finding.passage.quote(finding.unit))
     said = keywords.terms(" ".join(entry.text for quote in quotes for entry in quote.entries))
     if len(terms & said) >= _REPEATS * len(terms):

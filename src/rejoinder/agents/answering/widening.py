@@ -11,7 +11,11 @@ _LOOKS_BACK = re.compile(
     r"|(?:otherwise|if so|if not|as a result|in that case)\b",
     re.IGNORECASE,
 )
-_CARRIES_ON = re.compile(r"(?:however|but|except|unless|otherwise|then)\b", re.IGNORECASE)
+_POINTS_BACK = re.compile(r"\b(?:these|this) (?!is|are|that|study|paper|article|manual|guide|section)[a-z]+")
+_CARRIES_ON = re.compile(
+    r"(?:however|but|except|unless|otherwise|then|these (?:are|include)|for (?:example|instance))\b",
+    re.IGNORECASE,
+)
 _STATES = re.compile(r"(?:A|An) ")
 _ASKS = re.compile(r"[?？][*_\"”]{0,2}$")
 _ANNOUNCES = re.compile(r"[:：][*_]{0,2}$")
@@ -19,6 +23,9 @@ _ENDS = re.compile(r"[.!。！;][\W\d]{0,12}$")
 _SHORT_BLOCK = 450
 """Characters. A paragraph this short is given whole where all of it replies."""
 _TERSE = 25
+_MOST_LABELS = 3
+"""More questions or headings in a row are a table of contents."""
+_LONGEST_TABLE = 12
 
 
 def widened(outline: Outline, at: int, *, how_to: bool, heading_matches: bool) -> list[int]:
@@ -30,7 +37,8 @@ def widened(outline: Outline, at: int, *, how_to: bool, heading_matches: bool) -
         return _reply_from(outline, at + 1) if at + 1 in section else []
     if heading_matches and (how_to or _ASKS.search(entries[at].passage.context)):
         return _reply_from(outline, section.start)
-    if entries[at].unit.kind in ("list", "code") and heading_matches:
+    bare_item = len(entries[at].text) < _TERSE and outline.size(outline.block(at)) <= _SHORT_BLOCK
+    if entries[at].unit.kind in ("list", "code") and (heading_matches or bare_item):
         return _with_lead_in(outline, procedure(outline, at) or outline.block(at))
     if entries[at].unit.kind == "code":
         return _with_lead_in(outline, range(at, at + 1))
@@ -56,7 +64,9 @@ def _is_label(outline: Outline, at: int) -> bool:
 
 def _reply_from(outline: Outline, at: int) -> list[int]:
     section = outline.section(at)
-    start = next((index for index in range(at, section.stop) if not _is_label(outline, index)), None)
+    start = next(
+        (index for index in range(at, section.stop)[:_MOST_LABELS] if not _is_label(outline, index)), None
+    )
     if start is None:
         return []
     if outline.entries[start].unit.kind != "paragraph":
@@ -79,9 +89,10 @@ def _thought(outline: Outline, at: int) -> range:
     """A sentence with the one that it refers back to, and with one that qualifies it."""
     entries, line = outline.entries, outline.line(at)
     start, end = at, at + 1
-    if entries[at].unit.kind == "list" and sum(len(entries[index].text) for index in line) <= _SHORT_BLOCK:
+    if entries[at].unit.kind == "list" and outline.size(line) <= _SHORT_BLOCK:
         return line
-    if at - 1 in line and (_LOOKS_BACK.match(entries[at].text) or len(entries[at].text) < _TERSE):
+    text = entries[at].text
+    if at - 1 in line and (_LOOKS_BACK.match(text) or _POINTS_BACK.search(text) or len(text) < _TERSE):
         start -= 1
     if end in line and _CARRIES_ON.match(entries[end].text):
         end += 1
@@ -102,7 +113,10 @@ def _with_what_it_announces(outline: Outline, span: range) -> list[int]:
     if after not in outline.section(span.start) or not _ANNOUNCES.search(outline.entries[after - 1].text):
         return list(span)
     steps = procedure(outline, after) if outline.entries[after].step is not None else None
-    return list(range(span.start, (steps or outline.block(after)).stop))
+    announced = steps or outline.block(after)
+    if outline.entries[after].unit.kind == "header" and len(announced) > _LONGEST_TABLE:
+        return list(span)
+    return list(range(span.start, announced.stop))
 
 
 def _with_lead_in(outline: Outline, span: range) -> list[int]:

@@ -24,7 +24,7 @@ class Quote:
 
     @property
     def entries(self) -> list[Entry]:
-        return [self.outline.entries[at] for at in self.positions]
+        return [self.outline.entries[at] for at in self.positions if not self.outline.repeats_header(at)]
 
 
 def written(quotes: Sequence[Quote], max_tokens: int) -> tuple[str, list[Source]]:
@@ -85,8 +85,6 @@ def _source(entries: Sequence[Entry]) -> Source:
     if first.unit.kind == "row":
         content = f"{first.passage.quote(first.passage.units[0])}\n{content}"
     for before, entry in pairwise(entries):
-        if entry.unit.kind == "header" and before.passage.text.startswith(f"{entry.text}\n"):
-            continue
         if entry.passage.section != before.passage.section and (step := step_heading(entry.passage.context)):
             content += f"\n\n{step[1]}"
         content += entry.unit.gap + entry.text

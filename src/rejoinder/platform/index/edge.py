@@ -25,7 +25,7 @@ from rejoinder.platform.index.interface import (
 from rejoinder.platform.index.optimising import Optimisation
 
 _SAVE_AFTER_SECONDS = 5
-_OPTIMISE_AFTER_POINTS = 10_000
+OPTIMISE_AFTER_POINTS = 10_000
 """Points written since the HNSW graph was last built. Each query scans them one by one."""
 
 
@@ -135,7 +135,7 @@ class EdgeIndex:
     def _when_idle(self) -> None:
         try:
             with self._lock:
-                if not self._save() or self._optimisation or self._unoptimised < _OPTIMISE_AFTER_POINTS:
+                if not self._save() or self._optimisation or self._unoptimised < OPTIMISE_AFTER_POINTS:
                     return
                 optimisation = self._optimisation = Optimisation(self._shard_folder)
                 points = self._unoptimised

@@ -14,20 +14,20 @@ _BOUNDARY = regex.compile(
 _NEXT = regex.compile(r"\s*+(\S\w{0,20}+)")
 _LAST_WORD = regex.compile(r"(?r)(?<![\w.'’°])[\w.'’°]++$")
 _INITIALS = regex.compile(r"\p{L}|(?:\p{L}{1,2}\.)++\p{L}")
-_BEFORE_A_NAME = frozenset(
-    "mr mrs ms dr prof sr jr st mt ft gen col lt sgt capt rev hon gov sen rep pres messrs v vs cf viz "
-    "e.g i.e incl excl approx esp lit ca bzw vgl ggf sog hr fr evtl inkl zzgl mme mlle sra".split()
+_BEFORE_A_NAME = regex.compile(
+    r"mr|mrs|ms|dr|prof|sr|jr|st|mt|ft|gen|col|lt|sgt|capt|rev|hon|gov|sen|rep|pres|messrs|v|vs|cf|viz"
+    r"|e\.g|i\.e|incl|excl|approx|esp|lit|ca|bzw|vgl|ggf|sog|hr|fr|evtl|inkl|zzgl|mme|mlle|sra"
 )
-_BEFORE_A_NUMBER = frozenset(
-    "no nos nr fig figs eq eqs ref refs sec ch chap vol p pp art para tab tel ext min max est al abs abb "
-    "jan feb mar apr jun jul aug sep sept oct nov dec".split()
+_BEFORE_A_NUMBER = regex.compile(
+    r"no|nos|nr|fig|figs|eq|eqs|ref|refs|sec|ch|chap|vol|p|pp|art|para|tab|tel|ext|min|max|est|al|abs"
+    r"|abb|jan|feb|mar|apr|jun|jul|aug|sep|sept|oct|nov|dec"
 )
-_MAY_END = frozenset("inc ltd co corp bros dept univ al etc usw".split())
-_OPENERS = frozenset(
-    "A After All An As At But Each For He However I If In It Its On Our She The Their There These They This "
-    "To We When You Your Der Die Das Er Es Sie".split()
+_MAY_END = regex.compile(r"inc|ltd|co|corp|bros|dept|univ|al|etc|usw")
+_OPENERS = regex.compile(
+    r"A|After|All|An|As|At|But|Each|For|He|However|I|If|In|It|Its|On|Our|She|The|Their|There|These|They"
+    r"|This|To|We|When|You|Your|Der|Die|Das|Er|Es|Sie"
 )
-_BEFORE_AN_ORDINAL = frozenset("am im vom zum zur dem den der des das die seit ab bis und beim ins".split())
+_BEFORE_AN_ORDINAL = regex.compile(r"am|im|vom|zum|zur|dem|den|der|des|das|die|seit|ab|bis|und|beim|ins")
 
 
 def sentence_spans(text: str) -> list[tuple[int, int]]:
@@ -59,12 +59,12 @@ def _ends_sentence(text: str, start: int, boundary: regex.Match[str]) -> bool:
     if boundary["stop"] != "." or not (last := _LAST_WORD.search(before)):
         return True
     word = last[0].lower()
-    if word in _BEFORE_A_NAME or (word in _BEFORE_A_NUMBER and upcoming[0] in "0123456789(["):
+    if _BEFORE_A_NAME.fullmatch(word) or (_BEFORE_A_NUMBER.fullmatch(word) and upcoming[0] in "0123456789(["):
         return False
     if word.replace(".", "").isdigit():
         earlier = before[: last.start()].split()
         # A list's marker, or a German ordinal.
-        return bool(earlier) and not (len(word) <= 2 and earlier[-1].lower() in _BEFORE_AN_ORDINAL)
-    if word in _MAY_END or _INITIALS.fullmatch(word):
-        return upcoming in _OPENERS
+        return bool(earlier) and not (len(word) <= 2 and _BEFORE_AN_ORDINAL.fullmatch(earlier[-1].lower()))
+    if _MAY_END.fullmatch(word) or _INITIALS.fullmatch(word):
+        return bool(_OPENERS.fullmatch(upcoming))
     return True
