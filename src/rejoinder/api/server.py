@@ -18,7 +18,7 @@ _WIND_UP_SECONDS = 5
 
 
 class Server:
-    """The port is taken first, so that a clash shows at once, and accepts connections only when it can answer."""
+    """Takes its port first, so that a clash shows at once, and accepts connections when it can answer."""
 
     def __init__(self, app: Litestar, settings: Settings) -> None:
         self._app = app
@@ -34,7 +34,7 @@ class Server:
                 proxy_headers=bool(settings.trusted_proxies),
                 forwarded_allow_ips=list(settings.trusted_proxies),
                 timeout_graceful_shutdown=settings.drain_seconds,
-                # Longer than the idle time of common load balancers, which would else reuse a closed connection.
+                # Longer than common load balancers wait, or they would reuse a closed connection.
                 timeout_keep_alive=75,
                 ws=draining_sockets(lambda: pending_turns(app.state.services) > 0),
                 ws_max_size=2 * settings.max_attachment_bytes,
@@ -61,8 +61,9 @@ class Server:
             services: Services = self._app.state.services
             if not is_loopback(self._settings.host) and not await services.keys.required():
                 raise SetupError(
-                    f"Anyone who can reach {self._settings.host} could use this server, because it has no key. "
-                    f"Run `rejoinder keys create --data-dir {self._settings.data_dir}` first, or set REJOINDER_API_KEY."
+                    f"Anyone who can reach {self._settings.host} could use this server, because it has no "
+                    f"key. Run `rejoinder keys create --data-dir {self._settings.data_dir}` first, "
+                    "or set REJOINDER_API_KEY."
                 )
             if not self._uvicorn.should_exit:
                 self._socket.listen(self._uvicorn.config.backlog)
@@ -85,6 +86,7 @@ def _bind(host: str, port: int) -> socket.socket:
     except OSError as error:
         listener.close()
         raise SetupError(
-            f"Cannot listen on {host}:{port}: {error.strerror}. Stop what is using it, or choose another --host or --port."
+            f"Cannot listen on {host}:{port}: {error.strerror}. "
+            "Stop what is using it, or choose another --host or --port."
         ) from error
     return listener

@@ -38,7 +38,9 @@ async def open_redis(settings: Settings) -> AsyncIterator[SharedRedis | None]:
         raise SetupError("Redis needs the `cluster` extra: pip install '.[cluster]'") from error
     url = settings.redis_url.get_secret_value()
     try:
-        pool = BlockingConnectionPool.from_url(url, timeout=2, socket_connect_timeout=2, socket_timeout=2)
+        pool = BlockingConnectionPool.from_url(
+            url, timeout=2, socket_connect_timeout=2, socket_timeout=2, driver_info=None
+        )
     except ValueError as error:
         raise SetupError(f"REJOINDER_REDIS_URL is not valid: {error}") from error
     client = Redis.from_pool(pool)

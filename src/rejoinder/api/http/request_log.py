@@ -1,4 +1,4 @@
-"""Gives each request an id, a log line, a count and a span. It wraps the router, so unknown routes get them too."""
+"""Gives each request an id, a log line, a count and a span. It wraps the router, to see unknown routes."""
 
 import re
 import time

@@ -25,7 +25,7 @@ from rejoinder.platform.tables import all_tables
 
 
 def back_up(settings: Settings, file: Path, *, replace: bool = False) -> Counter[str]:
-    """Write the store as it is at one moment. `file` appears whole or not at all. Returns the rows by table."""
+    """Write the store as it is at one moment, whole or not at all. Returns the rows by table."""
     place = place_of(settings)
     if file.resolve().parent == settings.data_dir.resolve() and file.resolve().name.startswith(SQLITE_FILE):
         raise ConflictError(f"{file} is part of the store itself. Choose another name for the backup.")

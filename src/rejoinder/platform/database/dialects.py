@@ -14,7 +14,13 @@ from sqlalchemy import URL, Connection, Engine, StaticPool, Table, create_engine
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
-from rejoinder.platform.errors import SetupError, StorageFullError, UnavailableError
+from rejoinder.platform.errors import (
+    RejoinderError,
+    SetupError,
+    StorageFullError,
+    TooLargeError,
+    UnavailableError,
+)
 
 _to_json = partial(json.dumps, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
 _DISK_FULL = "The database's disk is full, so nothing was stored. Free some space and try again."
@@ -45,7 +51,7 @@ class Dialect(ABC):
         """Make the table's automatic key go on after rows that were inserted with keys of their own."""
 
     @abstractmethod
-    def outage(self, error: DBAPIError) -> UnavailableError | None:
+    def outage(self, error: DBAPIError) -> RejoinderError | None:
         """The error to show when the fault lies with the storage and not with the statement."""
 
 
@@ -89,13 +95,13 @@ class Sqlite(Dialect):
     def resume_numbering(self, connection: Connection, table: Table) -> None:
         """SQLite goes on from the largest key by itself."""
 
-    def outage(self, error: DBAPIError) -> UnavailableError | None:
+    def outage(self, error: DBAPIError) -> RejoinderError | None:
         match getattr(error.orig, "sqlite_errorcode", 0) & 0xFF:
             case sqlite3.SQLITE_FULL:
                 return StorageFullError(_DISK_FULL, retry_after=30)
             case sqlite3.SQLITE_IOERR | sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_READONLY:
                 return StorageFullError(
-                    "The database file cannot be written. Check the data folder's free space and permissions.",
+                    "The database cannot be written. Check the data folder's free space and permissions.",
                     retry_after=30,
                 )
             case sqlite3.SQLITE_BUSY:
@@ -151,7 +157,7 @@ class Postgres(Dialect):
                 select(func.setval(func.pg_get_serial_sequence(table.name, key.name), func.max(key)))
             )
 
-    def outage(self, error: DBAPIError) -> UnavailableError | None:
+    def outage(self, error: DBAPIError) -> RejoinderError | None:
         state = getattr(error.orig, "sqlstate", None) or ""
         if state == "53100":
             return StorageFullError(_DISK_FULL, retry_after=30)
@@ -164,8 +170,7 @@ class Postgres(Dialect):
                 "The change clashed with another and was not stored. Try again.", retry_after=1
             )
         if state.startswith("54"):
-            # The statement is past one of PostgreSQL's own limits, and would be again.
-            return None
+            return TooLargeError("A name or value is larger than PostgreSQL can store or index. Shorten it.")
         if isinstance(error, OperationalError | InterfaceError):
             return UnavailableError("PostgreSQL cannot be reached. Try again shortly.")
         return None

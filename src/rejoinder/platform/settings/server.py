@@ -30,7 +30,7 @@ class ServerSettings(SettingsGroup):
     max_json_depth: int = Field(32, ge=4, le=100)
     """Deepest nesting of a JSON request body."""
     max_pending_requests: PositiveInt = 500
-    """Requests running or waiting on one route. Past it, they get 503. Each megabyte of JSON counts as one more."""
+    """Requests running or waiting on one route; each megabyte of JSON adds one. Past it, they get 503."""
     sweep_seconds: PositiveFloat = 60
     """Pause between clean-ups of expired data."""
     drain_seconds: PositiveInt = 30
