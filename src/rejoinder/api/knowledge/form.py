@@ -4,7 +4,7 @@ import json
 from collections.abc import AsyncIterator
 from urllib.parse import unquote
 
-from multipart import (  # type: ignore[import-untyped]
+from multipart import (
     MultipartError,
     MultipartSegment,
     PushMultipartParser,

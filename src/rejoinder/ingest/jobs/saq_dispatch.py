@@ -76,7 +76,7 @@ class SaqDispatch:
             [("drain", drain)],
             concurrency=self._places,
             dequeue_timeout=_DEQUEUE_SECONDS,
-            timers={"schedule": 60, "abort": 10},
+            timers={"schedule": 60, "abort": 10, "sweep": 60, "worker_info": 10},
         ).start()
 
     async def aclose(self) -> None:
