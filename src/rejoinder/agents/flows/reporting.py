@@ -63,6 +63,4 @@ def _standing(outcome: Outcome) -> dict[str, Any]:
     if outcome.faults:
         errors = [{"field": "message", "error": rule, "message": message} for rule, message in outcome.faults]
         return standing | {"validation_errors": errors, "prompt": outcome.prompt.text}
-    if outcome.answers:
-        return standing | {"answer": "\n\n".join(answer.text for answer in outcome.answers)}
     return standing

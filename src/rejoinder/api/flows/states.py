@@ -54,13 +54,16 @@ def with_history(snapshot: Snapshot) -> FlowState:
 def after_turn(snapshot: Snapshot) -> FlowState:
     reply = snapshot.turn.reply
     told = reply.flow or {}
-    extra = {name: told[name] for name in ("previous_state", "validation_errors", "answer") if told.get(name)}
+    extra = {name: told[name] for name in ("previous_state", "validation_errors") if told.get(name)}
     extra |= {"actions_executed": told.get("actions_executed", []), "message": _said(snapshot)}
     if "validation_errors" in told:
         extra["message"].text = told["prompt"]
+    state = state_of(snapshot)
     if reply.found is not None:
+        # Cut from the reply, so that it has passed the output guard too.
+        extra["answer"] = reply.text.removesuffix(f"\n\n{state.message.text}")
         extra |= {"sources": reply.sources, "has_relevant_content": reply.found}
-    return FlowState.model_validate(dict(state_of(snapshot)) | extra)
+    return FlowState.model_validate(dict(state) | extra)
 
 
 def _said(snapshot: Snapshot) -> Prompt:

@@ -48,7 +48,7 @@ def _in_figures(figure: str, locale: str) -> Decimal | None:
 
 
 def _spelled_out(text: str, locale: str) -> int | None:
-    from text_to_num import text2num  # type: ignore[import-untyped]
+    from text_to_num import text2num
 
     figure, _, unit = text.rpartition(" ")
     # One word may follow as a unit, "four people", unless it is a number itself: "two three".

@@ -62,10 +62,9 @@ async def _first_node(state: GraphState) -> str:
 
 
 def _node(name: str) -> Callable[[GraphState], Awaitable[Any]]:
-    from langgraph.graph import END
     from langgraph.types import Command
 
-    async def node(state: GraphState) -> Command[str]:
+    async def node(state: GraphState) -> Command[str] | None:
         turn, began = state["turn"], time.perf_counter()
         if len(turn.outcome.path) >= MAX_STEPS or len(turn.outcome.answers) > MAX_ANSWERS_IN_A_TURN:
             raise ActionError(
@@ -76,7 +75,7 @@ def _node(name: str) -> Callable[[GraphState], Awaitable[Any]]:
         finally:
             turn.outcome.path.append((name, time.perf_counter() - began))
         if step is None or turn.redirect:
-            return Command(goto=END)
+            return None
         return Command(goto=node_name(step.state), update={"step": step})
 
     return node

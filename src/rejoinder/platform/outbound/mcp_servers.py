@@ -43,8 +43,9 @@ async def list_tools(server: str, settings: Settings) -> list[McpTool]:
 
 
 async def call_tool(server: str, tool: str, arguments: dict[str, Any], key: str, settings: Settings) -> Any:
+    meta: Any = {"idempotencyKey": key}
     async with _connected(server, settings) as client:
-        result = await client.call_tool(tool, arguments, meta={"idempotencyKey": key})
+        result = await client.call_tool(tool, arguments, meta=meta)
     text = "\n".join(block.text for block in result.content if block.type == "text")
     if result.is_error:
         raise OutboundError(f"The tool {tool} of {server} reported an error: {text[:300]}")
