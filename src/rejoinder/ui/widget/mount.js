@@ -5,7 +5,7 @@ function mountLauncher(root, server) {
   const show = (open) => {
     if (!panel) {
       panel = new Panel(server, () => show(false));
-      panel.node.onkeydown = (event) => event.key === "Escape" && !event.isComposing && show(false);
+      panel.node.addEventListener("keydown", (event) => event.key === "Escape" && !event.isComposing && show(false));
       root.append(panel.node);
     }
     panel.node.hidden = !open;
