@@ -43,7 +43,7 @@ def _delete(client: Client, session_id: str) -> None:
 
 
 def _patiently(call: Callable[[], T], on_wait: Callable[[int], None]) -> tuple[T, float]:
-    """The result, and the time of the try that gave it. A 429 or a 503 stores nothing, so it is safe to repeat."""
+    """The result, and the time of the try that gave it. A 429 or 503 has stored nothing."""
     waits = 0
     while True:
         started = time.perf_counter()

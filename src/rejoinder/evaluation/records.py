@@ -49,7 +49,8 @@ def _objects(text: str) -> Iterator[tuple[str, list[tuple[str, Any]]]]:
             value, position = _DECODER.raw_decode(text, start)
         except json.JSONDecodeError as error:
             raise InvalidInputError(
-                f"Line {error.lineno} is not valid JSON at column {error.colno}: {error.msg.removesuffix(' at')}."
+                f"Line {error.lineno} is not valid JSON at column {error.colno}: "
+                f"{error.msg.removesuffix(' at')}."
             ) from None
         except RecursionError:
             raise InvalidInputError(f"Line {line} is nested too deeply.") from None

@@ -20,7 +20,7 @@ _MOST_QUOTED = 2000
 
 class CitationCheck:
     def __init__(self, settings: Settings, encoders: Encoders) -> None:
-        self._least_support = settings.citation_threshold
+        self.threshold = settings.citation_threshold
         self._needs_entailment = settings.entailment_model is not None
         self._least_entailment = settings.entailment_threshold
         self._encoders = encoders
@@ -50,9 +50,7 @@ class CitationCheck:
         claim, fault, nearest, cover = await asyncio.to_thread(_read, sentence, grounds)
         asserts = not claim.is_frame and any(word.informs for word in claim.words)
         if asserts and not fault:
-            fault = await unfounded_wording(
-                claim.words, grounds, nearest, self._likeness, self._least_support
-            )
+            fault = await unfounded_wording(claim.words, grounds, nearest, self._likeness, self.threshold)
         if asserts and not fault and self._needs_entailment:
             premise = grounds.excerpt([*cover, *nearest])
             if (chance := await self._encoders.entailment(premise, claim.text)) < self._least_entailment:

@@ -30,7 +30,7 @@ class Claim:
     """The sentence without its citation markers."""
     words: tuple[Word, ...]
     is_frame: bool
-    """A heading, a lead-in or a question: its wording is the writer's own, though its numbers and names are not."""
+    """A heading, a lead-in or a question, of which only numbers and names are checked."""
 
     @property
     def clauses(self) -> list[tuple[Word, ...]]:

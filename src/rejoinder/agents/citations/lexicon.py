@@ -34,7 +34,8 @@ FUNCTION_WORDS = _set(
 FRAMING_WORDS = _set(
     """according document documents documentation passage passages text source sources context information
     provided provide given mention mentioned based stated say says said answer question ask asked
-    done yes sure certainly course okay ok hello hi thanks thank welcome sorry unfortunately apologies apologize
+    done yes sure certainly course okay ok hello hi
+    thanks thank welcome sorry unfortunately apologies apologize
     please glad happy hope help helpful assist assistance let know feel anything else further
     however additionally furthermore moreover therefore thus overall finally lastly next otherwise meanwhile
     addition summary summarize short brief conclusion example instance following follow follows step steps

@@ -1,4 +1,4 @@
-"""Numbers, names and other words that cannot be paraphrased: each must be in the passages, and in its place."""
+"""Numbers, names and other words with no paraphrase: each must be in the passages, and in its place."""
 
 from collections.abc import Sequence
 

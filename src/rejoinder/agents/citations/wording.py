@@ -21,32 +21,32 @@ async def unfounded_wording(
     words: Sequence[Word], grounds: Grounds, nearest: Sequence[Statement], likeness: Likeness, least: float
 ) -> str | None:
     informing = [word for word in words if word.informs]
-    credits: Credits = {
+    found: Credits = {
         word.key: 1 if grounds.has(word) else _ASKED_CREDIT * (word.key in grounds.asked)
         for word in informing
     }
-    if _support(credits) >= least and not _addition(words, nearest, credits):
+    if _support(found) >= least and not _addition(words, nearest, found):
         return None
     unknown = {word.key: word.text.lower() for word in informing if not grounds.has(word)}
     nearby = {word.text.lower() for s in nearest for word in s.words if word.kind in ("content", "framing")}
     paraphrased = await likeness.credits(list(unknown.values()), sorted(nearby))
     for key, credit in zip(unknown, paraphrased, strict=True):
-        credits[key] = max(credits[key], credit)
-    if _support(credits) < least:
+        found[key] = max(found[key], credit)
+    if _support(found) < least:
         return f"Too little of it is in the passages, which lack: {', '.join(list(unknown.values())[:10])}."
-    if part := _addition(words, nearest, credits):
+    if part := _addition(words, nearest, found):
         return f"It adds what the passages do not say: '{' '.join(word.text for word in part)}'."
     return None
 
 
-def _support(credits: Mapping[str, float]) -> float:
+def _support(found: Mapping[str, float]) -> float:
     """One word earns nothing, since any sentence on the subject has it."""
-    if len(credits) == 1:
-        return sum(credits.values())
-    return (sum(credits.values()) - 1) / (len(credits) - 1)
+    if len(found) == 1:
+        return sum(found.values())
+    return (sum(found.values()) - 1) / (len(found) - 1)
 
 
-def _addition(words: Sequence[Word], nearest: Sequence[Statement], credits: Credits) -> Sequence[Word]:
+def _addition(words: Sequence[Word], nearest: Sequence[Statement], found: Credits) -> Sequence[Word]:
     """A writer who copies a sentence is held to it: a part in other words is added, not paraphrased."""
     if not nearest:
         return ()
@@ -56,7 +56,7 @@ def _addition(words: Sequence[Word], nearest: Sequence[Statement], credits: Cred
         part = {word.key for word in words[start:end] if word.informs} - rest
         if not part or len(rest) < 2 or len(rest & nearest[0].keys) < _COPIED * len(rest):
             continue
-        earned = sum(credits[key] if key in near or credits[key] < 1 else _DISTANT_CREDIT for key in part)
+        earned = sum(found[key] if key in near or found[key] < 1 else _DISTANT_CREDIT for key in part)
         if earned / len(part) < (_LEAST_FOR_A_PART if len(part) > 1 else _LEAST_FOR_ONE_WORD):
             return words[start:end]
     return ()

@@ -34,7 +34,8 @@ _REWRITES = [
         (r"\ ?n['’]t\b", " not"),
         (r"['’](?:s|re|ve|ll|d|m)\b", ""),
         (
-            r"\bnot (?:only|just)\b(?=.{1,200}\b(?:but|also)\b)|\b(?:or|if) not\b|\bno matter\b|^no[,.!]|\bno\.(?=\ ?\d)|\bfeel free\b",
+            r"\bnot (?:only|just)\b(?=.{1,200}\b(?:but|also)\b)"
+            r"|\bor not\b|\bif not(?=[,.])|\bno matter\b|^no[,.!]|\bno\.(?=\ ?\d)|\bfeel free\b",
             "",
         ),
         (r"\bun(?!der|i[tfv]|less|limited)(?=\p{L}{0,20}(?:[ai]ble|ed)\b|safe|likely|necessary)", "not "),

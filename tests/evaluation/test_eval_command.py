@@ -1,0 +1,61 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from rejoinder.cli import main
+from tests.support.documents import SHOP
+
+QUESTIONS = """question,answer,document
+How long do refunds take?,five working days,Returns.md
+Hello|How much is standard shipping?,4 euros,shipping.md
+How long is the warranty of a kettle?,ten weeks,warranty.txt
+Who won the chess championship?,,
+"""
+
+
+@pytest.fixture
+def evaluate(tmp_path):
+    def run(server, *options, questions=QUESTIONS):
+        path = tmp_path / "questions.csv"
+        path.write_text(questions)
+        arguments = ["eval", str(path), "--url", server.url, *options]
+        return CliRunner().invoke(main, arguments, catch_exceptions=False)
+
+    return run
+
+
+def test_it_lists_the_misses_and_leaves_no_session(server, evaluate):
+    result = evaluate(server, "--min-cited", "1", "--min-refused", "1")
+    assert result.exit_code == 0
+    assert result.stdout.startswith("Row 4: wrong answer")
+    assert "correct  0.667  2 of 3" in result.stdout
+    assert "<- suggested" in result.stdout
+    assert server.http.get("/api/conversations").json()["conversations"] == []
+
+
+def test_a_figure_below_its_minimum_or_unmeasured_fails_the_run(server, evaluate):
+    result = evaluate(server, "--min-correct", "0.9")
+    assert result.exit_code == 3
+    assert "'correct' is 0.667, below the minimum of 0.9" in result.stderr
+    assert (
+        evaluate(server, "--min-refused", "0", questions="question\nHow long do refunds take?\n").exit_code
+        == 3
+    )
+
+
+def test_the_suggested_threshold_does_what_it_promises(launch, evaluate):
+    server = launch(SHOP, refusal_threshold=1)
+    before = json.loads(evaluate(server, "--json").stdout)
+    server.restart(refusal_threshold=before["suggested_threshold"])
+    after = json.loads(evaluate(server, "--json").stdout)
+    assert [(run["answered"], run["refused"]) for run in (before, after)] == [(0, 1), (1, 1)]
+
+
+def test_it_waits_out_a_rate_limit(launch, evaluate):
+    server = launch(SHOP, rate_limits=True, rate_limit_user="2/3 seconds")
+    result = evaluate(
+        server, "--min-answered", "1", questions="question\n" + "How long do refunds take?\n" * 2
+    )
+    assert result.exit_code == 0
+    assert "asks for a pause" in result.stderr
