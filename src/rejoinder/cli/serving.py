@@ -25,12 +25,13 @@ def serve(settings: Settings, paths: Sequence[Path], *, with_ui: bool, sample_qu
     with lock_data_folder(settings):
         pass
     server = Server(create_app(settings, paths=paths), settings)
+    # What start-up allocated lives as long as the process; collections need not walk it.
+    gc.freeze()
+    gc.enable()
     with ExitStack() as stack:
         debugger_url = stack.enter_context(debugger_beside(server.url)) if with_ui else None
 
         def announce(services: Services) -> None:
-            # What start-up allocated lives as long as the process; collections need not walk it again.
-            gc.freeze()
             click.echo(_welcome(server.url, debugger_url, sample_question))
 
         # uvicorn raises a signal again once it has drained, which must not cut the shutdown short.

@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import click
@@ -29,6 +30,8 @@ def command(
     sample_question: str,
 ) -> None:
     """Run the server, after ingesting any files and folders in PATHS."""
+    # Imports make many objects and no garbage. `serve` turns collection back on once they are done.
+    gc.disable()
     from rejoinder.platform.settings import load_settings
 
     settings = load_settings(

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 
 from rejoinder.platform.database import Database
 from rejoinder.platform.database.dialects import Dialect, Postgres, Sqlite
-from rejoinder.platform.database.opening import SQLITE_FILE, migration_config
+from rejoinder.platform.database.formats import stored_format
+from rejoinder.platform.database.opening import SQLITE_FILE
 from rejoinder.platform.errors import SetupError
 from rejoinder.platform.settings import Settings
 
@@ -37,17 +36,8 @@ def snapshot(dialect: Dialect, place: str) -> Iterator[Connection]:
     with closing(Database(dialect)) as database:
         try:
             with dialect.engine.connect() as connection:
-                format_of(connection)
+                stored_format(connection)
         except DBAPIError as error:
             raise SetupError(f"{place} cannot be read: {error.orig}") from error
         with database.transaction(writing=False) as session:
             yield session.connection()
-
-
-def format_of(connection: Connection) -> str | None:
-    return MigrationContext.configure(connection).get_current_revision()
-
-
-def known_formats() -> list[str]:
-    """This release's own comes first."""
-    return [script.revision for script in ScriptDirectory.from_config(migration_config()).walk_revisions()]

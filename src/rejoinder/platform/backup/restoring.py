@@ -11,14 +11,13 @@ from sqlalchemy.exc import DBAPIError
 from rejoinder.platform.backup.copying import copy_tables
 from rejoinder.platform.backup.inspecting import (
     existing_store,
-    format_of,
-    known_formats,
     place_of,
     snapshot,
     store_in,
 )
 from rejoinder.platform.database import open_database
 from rejoinder.platform.database.dialects import Sqlite
+from rejoinder.platform.database.formats import known_formats, stored_format
 from rejoinder.platform.database.opening import SQLITE_FILE
 from rejoinder.platform.errors import ConflictError, InvalidInputError, SetupError
 from rejoinder.platform.settings import Settings
@@ -41,7 +40,7 @@ def restore(settings: Settings, file: Path) -> Counter[str]:
 @contextmanager
 def _in_this_format(file: Path, settings: Settings) -> Iterator[Connection]:
     with snapshot(Sqlite(file, journal=None), f"The backup {file}") as source:
-        stored, known = format_of(source), known_formats()
+        stored, known = stored_format(source), known_formats()
         if stored is None:
             raise InvalidInputError(f"{file} is not a backup. `rejoinder backup` makes one.")
         if stored not in known:

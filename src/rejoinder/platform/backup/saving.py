@@ -10,14 +10,13 @@ from sqlalchemy import Connection
 from rejoinder.platform.backup.copying import copy_tables
 from rejoinder.platform.backup.inspecting import (
     existing_store,
-    format_of,
-    known_formats,
     place_of,
     snapshot,
     store_in,
 )
 from rejoinder.platform.database import Database, open_database
 from rejoinder.platform.database.dialects import Sqlite
+from rejoinder.platform.database.formats import known_formats, stored_format
 from rejoinder.platform.database.opening import SQLITE_FILE
 from rejoinder.platform.errors import ConflictError, SetupError, StorageFullError
 from rejoinder.platform.settings import Settings
@@ -35,7 +34,7 @@ def back_up(settings: Settings, file: Path, *, replace: bool = False) -> Counter
     if (dialect := existing_store(settings)) is None:
         raise no_store
     with snapshot(dialect, f"The store at {place}") as source:
-        if (stored := format_of(source)) is None:
+        if (stored := stored_format(source)) is None:
             raise no_store
         if stored != known_formats()[0]:
             raise SetupError(

@@ -1,17 +1,13 @@
 """Opens a database and brings its tables to this release's format."""
 
-from pathlib import Path
-
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 from sqlalchemy.exc import DBAPIError
 
 from rejoinder.platform.database.connection import Database
 from rejoinder.platform.database.dialects import Dialect, Postgres, Sqlite
+from rejoinder.platform.database.formats import known_formats, stored_format, upgrade
 from rejoinder.platform.errors import SetupError, UnavailableError
 from rejoinder.platform.settings import Settings
+from rejoinder.platform.tables import all_tables
 
 SQLITE_FILE = "rejoinder.db"
 
@@ -33,13 +29,10 @@ def open_database(settings: Settings) -> Database:
 
 def open_memory_database() -> Database:
     """The same tables, for what must never touch a disk."""
-    return _migrated(Sqlite(None), "memory")
-
-
-def migration_config() -> Config:
-    config = Config()
-    config.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
-    return config
+    database = Database(Sqlite(None))
+    with database.transaction(writing=True) as session:
+        all_tables().create_all(session.connection(), checkfirst=False)
+    return database
 
 
 def _migrated(dialect: Dialect, place: str) -> Database:
@@ -59,17 +52,15 @@ def _migrated(dialect: Dialect, place: str) -> Database:
 
 
 def _migrate(database: Database, place: str) -> None:
-    config = migration_config()
-    scripts = ScriptDirectory.from_config(config)
+    known = known_formats()
     with database.transaction(writing=True) as session:
         database.lock(session, "migrations")
-        stored = MigrationContext.configure(session.connection()).get_current_revision()
-        if stored == scripts.get_current_head():
+        stored = stored_format(session.connection())
+        if stored == known[0]:
             return
-        if stored is not None and stored not in {script.revision for script in scripts.walk_revisions()}:
+        if stored is not None and stored not in known:
             raise SetupError(
                 f"The database at {place} has format {stored}, which a newer Rejoinder wrote. "
                 "It was left untouched. Upgrade Rejoinder, or restore a backup made by this release."
             )
-        config.attributes["connection"] = session.connection()
-        command.upgrade(config, "head")
+        upgrade(session.connection())
