@@ -66,7 +66,7 @@ def _described(candidate: Mapping[str, Any], *, is_cited: bool) -> Content:
     text = candidate.get("text", "")
     name = tag("strong", candidate.get("source_file"))
     heading = facts(name, badge("Cited", "good") if is_cited else None, candidate.get("source_location"))
-    return heading, tag("details.excerpt", tag("summary", text, dir="auto"))
+    return heading, tag("details.excerpt", tag("summary", text, dir="auto")) if text else None
 
 
 def _figure(value: float | None) -> Content:

@@ -10,6 +10,13 @@ from rejoinder.ui.debugger.parts import facts, if_present, tag
 from rejoinder.ui.debugger.turns.outcome import summary
 
 PAGE_TURNS = 25
+# Streamlit has no way to scroll a pane. The number makes the script differ, and so run, for each turn.
+_REVEAL = """<script>setTimeout(() => {
+  const turn = document.querySelector(".st-key-turn-on-%d"), pane = turn?.closest('[class*="st-key-pane-"]');
+  if (!pane) return;
+  const inner = turn.getBoundingClientRect(), outer = pane.getBoundingClientRect();
+  pane.scrollTop += Math.min(inner.top - outer.top, Math.max(0, inner.bottom - outer.bottom));
+}, 150)</script>"""
 
 
 def bubble(sender: str, text: str) -> Markup:
@@ -30,10 +37,11 @@ class Transcript:
         if info is None:
             return None
         wanted = min(st.session_state.get(f"turn {info.id}", info.turns), info.turns)
-        # Stretches are counted back from the end. One more is read, as only some have an opening.
-        end = info.turns - (info.turns - wanted) // PAGE_TURNS * PAGE_TURNS
-        offset = max(0, end - PAGE_TURNS)
-        turns = client.sessions.turns(info.id, limit=PAGE_TURNS + 1, offset=offset, traces=True).turns
+        # Stretches are counted back from the end. Offsets are loose, as only some have an opening.
+        end = info.turns - (info.turns - max(wanted, 1)) // PAGE_TURNS * PAGE_TURNS
+        offset = end - PAGE_TURNS if end > PAGE_TURNS + 1 else 0
+        page = client.sessions.turns(info.id, limit=PAGE_TURNS + 2, offset=offset, traces=True)
+        turns = [turn for turn in page.turns if turn.number <= end]
         selected = next((turn for turn in turns if turn.number >= wanted), None)
         return cls(info, turns, selected)
 
@@ -66,6 +74,9 @@ class Transcript:
             labels = {button.value: button.label for button in turn.reply.buttons}
         if self.turns and self.turns[-1].number < self.info.turns:
             self._link("Later turns", self.turns[-1].number + 1)
+        if self.selected:
+            with st.container(key="reveal"):
+                st.html(_REVEAL % self.selected.number, unsafe_allow_javascript=True)
 
     def _link(self, label: str, number: int) -> None:
         st.button(label, type="tertiary", on_click=self.select, args=(self.info.id, number))

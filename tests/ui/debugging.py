@@ -1,0 +1,69 @@
+"""Starts `rejoinder ui`, and works its pages as a builder does."""
+
+import subprocess
+from contextlib import contextmanager
+
+from playwright.sync_api import expect
+
+from tests.support.servers import command_line, environment
+
+
+@contextmanager
+def debugger_for(server):
+    """Yields its address. Its environment is the server's, key and all."""
+    command = command_line("ui", "--url", server.url, "--port", 0)
+    with subprocess.Popen(
+        command, env=environment(server.settings), stdout=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            yield process.stdout.readline().split()[-1]
+        finally:
+            process.kill()
+
+
+def settle(page):
+    page.locator("[data-test-script-state=notRunning]").wait_for()
+    expect(page.locator("[data-stale=true]")).to_have_count(0)
+    assert not page.get_by_test_id("stException").count()
+
+
+def shows(page, text):
+    expect(page.get_by_role("main").get_by_text(text).filter(visible=True).first).to_be_visible()
+    settle(page)
+
+
+def press(page, name):
+    settle(page)
+    page.get_by_role("main").get_by_role("button").filter(
+        has=page.get_by_text(name, exact=True), visible=True
+    ).first.click()
+
+
+def enter(page, label, text):
+    settle(page)
+    field = page.get_by_label(label, exact=True).and_(page.locator("input, textarea"))
+    field.fill(text)
+    field.press("Enter")
+
+
+def say(page, text, turn):
+    enter(page, "Ask a question", text)
+    inspects(page, turn)
+
+
+def inspects(page, turn):
+    expect(page.get_by_role("heading", name=f"Turn {turn}", exact=True)).to_be_visible()
+    settle(page)
+
+
+def visit(page, name):
+    page.get_by_role("link", name=name).click()
+    expect(page.get_by_role("heading", name=name, exact=True, level=1)).to_be_visible()
+    settle(page)
+
+
+def upload(page, files):
+    payloads = [
+        {"name": name, "mimeType": "application/octet-stream", "buffer": data} for name, data in files.items()
+    ]
+    page.locator("input[type=file]").set_input_files(payloads)
