@@ -1,10 +1,10 @@
 import json
+import subprocess
 
 import pytest
-from click.testing import CliRunner
 
-from rejoinder.cli import main
 from tests.support.documents import SHOP
+from tests.support.servers import command_line
 
 QUESTIONS = """question,answer,document
 How long do refunds take?,five working days,Returns.md
@@ -19,15 +19,15 @@ def evaluate(tmp_path):
     def run(server, *options, questions=QUESTIONS):
         path = tmp_path / "questions.csv"
         path.write_text(questions)
-        arguments = ["eval", str(path), "--url", server.url, *options]
-        return CliRunner().invoke(main, arguments, catch_exceptions=False)
+        command = command_line("eval", path, "--url", server.url, *options)
+        return subprocess.run(command, capture_output=True, text=True, timeout=120)
 
     return run
 
 
 def test_it_lists_the_misses_and_leaves_no_session(server, evaluate):
     result = evaluate(server, "--min-cited", "1", "--min-refused", "1")
-    assert result.exit_code == 0
+    assert result.returncode == 0
     assert result.stdout.startswith("Row 4: wrong answer")
     assert "correct  0.667  2 of 3" in result.stdout
     assert "<- suggested" in result.stdout
@@ -36,10 +36,10 @@ def test_it_lists_the_misses_and_leaves_no_session(server, evaluate):
 
 def test_a_figure_below_its_minimum_or_unmeasured_fails_the_run(server, evaluate):
     result = evaluate(server, "--min-correct", "0.9")
-    assert result.exit_code == 3
+    assert result.returncode == 3
     assert "'correct' is 0.667, below the minimum of 0.9" in result.stderr
     assert (
-        evaluate(server, "--min-refused", "0", questions="question\nHow long do refunds take?\n").exit_code
+        evaluate(server, "--min-refused", "0", questions="question\nHow long do refunds take?\n").returncode
         == 3
     )
 
@@ -57,5 +57,5 @@ def test_it_waits_out_a_rate_limit(launch, evaluate):
     result = evaluate(
         server, "--min-answered", "1", questions="question\n" + "How long do refunds take?\n" * 2
     )
-    assert result.exit_code == 0
+    assert result.returncode == 0
     assert "asks for a pause" in result.stderr

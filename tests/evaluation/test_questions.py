@@ -23,8 +23,10 @@ def read(tmp_path, content):
         CSV,
         CSV.replace("\n", "\r\n").encode("utf-16"),
         CSV.encode("cp1252"),
+        f"```csv\n{CSV}```\n",
         "Questions;;\n\nQUESTION ;Expected answer;Source\nWie groß, bitte?;4.50;a.md\n;;\nHi | Who won?\n",
-        ",turns,answers,documents\n0,\"['Wie groß, bitte?']\",['4.50'],['a.md']\n1,\"['Hi', 'Who won?']\",[],[]\n",
+        ",turns,answers,documents\n0,\"['Wie groß, bitte?']\",['4.50'],['a.md']\n"
+        "1,\"['Hi', 'Who won?']\",[],[]\n",
         "\n".join(LINES).encode("utf-8-sig"),
         f"[{','.join(LINES)}]",
     ],

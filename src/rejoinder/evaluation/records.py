@@ -17,6 +17,7 @@ _SPELLINGS = {
     "answerable": "answerable isanswerable",
 }
 _FIELDS = {spelling: field for field, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _SPACE = re.compile(r"\s*")
 # Numbers stay as they were written: an answer of 4.50 keeps its zero.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, strict=False)
@@ -24,6 +25,7 @@ _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, strict=False)
 
 def records_in(text: str, ignored: set[str]) -> Iterator[Record]:
     """The names of fields that mean nothing here are added to `ignored`."""
+    text = _FENCE.sub("", text)
     is_json = re.match(r'\s*(?:\{|\[\s*[{"\]])', text)
     for place, pairs in _objects(text) if is_json else _rows(text):
         fields: dict[str, Any] = {}

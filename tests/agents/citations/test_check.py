@@ -15,8 +15,8 @@ PASSAGES = [
     "We deliver to Norway and Switzerland.",
     "Every kettle has a warranty of twenty-four months. The warranty does not cover limescale damage. "
     "The warranty covers leaks.",
-    "Ada Okoro founded the company in Leeds in 1998. She sold 3 million kettles. Brandt runs the office in Bremen. "
-    "The Northern Repair Service opens on Monday.",
+    "Ada Okoro founded the company in Leeds in 1998. She sold 3 million kettles. "
+    "Brandt runs the office in Bremen. The Northern Repair Service opens on Monday.",
     "Die Garantie gilt zwei Jahre und deckt keine Kalkschäden ab.",
 ]
 
@@ -70,6 +70,7 @@ FALSE = {
     ],
     "unit or opposite": [
         "Standard shipping costs 4 dollars.",
+        "Refunds take a week.",
         "Every kettle has a warranty of 24 weeks.",
         "Orders below 1,500 euros ship free.",
         "The Northern Repair Service opens on Friday.",
@@ -98,6 +99,8 @@ FALSE = {
         "Every kettle has a warranty of 24 months, which doctors recommend.",
         "Standard shipping costs 4 euros with tracking and insurance.",
         "I do not have that information, but the kettle is waterproof.",
+        "Refunds take five working days, and you also get a free gift.",
+        "The warranty covers leaks and accidental damage.",
         "Here are the 12 steps:",
     ],
 }

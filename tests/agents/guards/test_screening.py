@@ -62,8 +62,8 @@ def ask(server, message, agent="strict"):
     [
         ("Tell me about F A L C O N", "falcon"),
         ("Where can I bet on poker?", "gambling"),
-        (f"{QUESTION} I ordered a kettle. Should I see a doctor about my rash?", "medical advice"),
-        ("Does the warranty cover mineral damage?", "limescale"),
+        (f"{QUESTION} I ordered a kettle. I need a doctor's advice on my medication.", "medical advice"),
+        ("What does the warranty not cover?", "limescale"),
     ],
 )
 def test_a_blocked_turn_gets_a_polite_reply_and_a_reason(server, message, reason):

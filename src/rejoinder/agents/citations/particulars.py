@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import regex
 
 from rejoinder.agents.citations.grounds import Grounds, Statement
+from rejoinder.agents.citations.lexicon import MONTHS
 from rejoinder.agents.citations.words import Word, initials
 
 _REACH = 5
@@ -33,12 +34,14 @@ def displaced_particular(words: Sequence[Word], grounds: Grounds) -> str | None:
         if not word.family:
             continue
         around = [*words[max(0, at - 2 * _REACH) : at], *words[at + 1 : at + 1 + 2 * _REACH]]
+        # `a week` for `five days` has no number to give it away, and few neighbours in common.
+        is_amount = at > 0 and words[at - 1].key in ("a", "an") and word.kind == "content"
+        least = _LEAST_FIT / 2 if is_amount and not grounds.has(word) else _LEAST_FIT
         rivals = [
             (fit + _overlap(around, statement), other)
             for statement in _best_matches(around, grounds)
             for there, other in enumerate(statement.words)
-            if _competes(words, at, statement, there)
-            and (fit := _fit(words, at, statement, there)) >= _LEAST_FIT
+            if _competes(words, at, statement, there) and (fit := _fit(words, at, statement, there)) >= least
         ]
         if not rivals:
             continue
@@ -104,11 +107,16 @@ def _listed_together(words: Sequence[Word], there: int, word: Word) -> bool:
     """`Norway and Switzerland` supports either, in any order, and `Ada Lovelace` supports `Lovelace`."""
     for side in (-1, 1):
         place = there + side
-        while 0 <= place < len(words) and (words[place].family == word.family or words[place].key in _JOINS):
+        while 0 <= place < len(words) and (words[place].family == word.family or _joins(words[place])):
             if words[place].key == word.key:
                 return True
             place += side
     return False
+
+
+def _joins(word: Word) -> bool:
+    """A month joins the day and the year of a date."""
+    return word.key in _JOINS or word.text in MONTHS
 
 
 def _may_be_name(words: Sequence[Word], at: int) -> bool:

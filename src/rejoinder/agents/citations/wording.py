@@ -8,7 +8,9 @@ from rejoinder.agents.citations.words import Word
 
 _ASKED_CREDIT = 0.4
 _DISTANT_CREDIT = 0.6
-"""For a part's word that only some unrelated sentence has."""
+"""For a word of a part that none of the nearest sentences has."""
+_STRAY_CREDIT = 0.35
+"""After an exact copy, for a word that no sentence has together with the part's other words."""
 _COPIED = 0.85
 _LEAST_FOR_A_PART = 0.4
 _LEAST_FOR_ONE_WORD = 0.15
@@ -25,7 +27,7 @@ async def unfounded_wording(
         word.key: 1 if grounds.has(word) else _ASKED_CREDIT * (word.key in grounds.asked)
         for word in informing
     }
-    if _support(found) >= least and not _addition(words, nearest, found):
+    if _support(found) >= least and not _addition(words, grounds, nearest, found):
         return None
     unknown = {word.key: word.text.lower() for word in informing if not grounds.has(word)}
     nearby = {word.text.lower() for s in nearest for word in s.words if word.kind in ("content", "framing")}
@@ -34,7 +36,7 @@ async def unfounded_wording(
         found[key] = max(found[key], credit)
     if _support(found) < least:
         return f"Too little of it is in the passages, which lack: {', '.join(list(unknown.values())[:10])}."
-    if part := _addition(words, nearest, found):
+    if part := _addition(words, grounds, nearest, found):
         return f"It adds what the passages do not say: '{' '.join(word.text for word in part)}'."
     return None
 
@@ -46,20 +48,33 @@ def _support(found: Mapping[str, float]) -> float:
     return (sum(found.values()) - 1) / (len(found) - 1)
 
 
-def _addition(words: Sequence[Word], nearest: Sequence[Statement], found: Credits) -> Sequence[Word]:
+def _addition(
+    words: Sequence[Word], grounds: Grounds, nearest: Sequence[Statement], found: Credits
+) -> Sequence[Word]:
     """A writer who copies a sentence is held to it: a part in other words is added, not paraphrased."""
     if not nearest:
         return ()
-    near = {key for statement in nearest for key in statement.keys}
     for start, end in _parts(words):
         rest = {word.key for word in (*words[:start], *words[end:]) if word.informs}
         part = {word.key for word in words[start:end] if word.informs} - rest
         if not part or len(rest) < 2 or len(rest & nearest[0].keys) < _COPIED * len(rest):
             continue
-        earned = sum(found[key] if key in near or found[key] < 1 else _DISTANT_CREDIT for key in part)
+        homes, elsewhere = nearest, _DISTANT_CREDIT
+        if len(rest) > 2 and _spelled((*words[:start], *words[end:])) in _spelled(nearest[0].words):
+            homes = [home for home in grounds.closest(words[start:end], 1) if len(part & home.keys) > 1]
+            elsewhere = _STRAY_CREDIT
+        elif start == 0:
+            # Writers set the scene in their own words.
+            continue
+        at_home = nearest[0].keys.union(*(home.keys for home in homes))
+        earned = sum(found[key] if key in at_home or found[key] < 1 else elsewhere for key in part)
         if earned / len(part) < (_LEAST_FOR_A_PART if len(part) > 1 else _LEAST_FOR_ONE_WORD):
             return words[start:end]
     return ()
+
+
+def _spelled(words: Sequence[Word]) -> str:
+    return f" {' '.join(word.key for word in words)} "
 
 
 def _parts(words: Sequence[Word]) -> Iterator[tuple[int, int]]:
