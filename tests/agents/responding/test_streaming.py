@@ -1,6 +1,6 @@
 import json
 import socket
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import pytest
 from httpx_sse import EventSource
@@ -12,6 +12,7 @@ from rejoinder.agents.responding.sentence_buffer import SentenceBuffer
 from rejoinder.client import ApiError
 from rejoinder.platform.search import split_sentences
 from tests.support.chat_model import HANG, Fail, Say
+from tests.support.documents import SHOP
 from tests.support.servers import eventually
 
 QUESTION = "How long do refunds take?"
@@ -119,3 +120,21 @@ def test_sentences_do_not_depend_on_how_the_tokens_fall(parts, data):
     heard += buffer.rest()
     assert [sentence for _, sentence in heard] == split_sentences(text)
     assert "".join(gap + sentence for gap, sentence in heard) == text.rstrip()
+
+
+def test_guards_hold_for_a_stream_and_for_a_history_that_a_client_brings(launch, model, tmp_path):
+    guards = "{mask: [card], input: {blocked_terms: [poker]}, output: {blocked_terms: [money]}}"
+    (tmp_path / "default.yaml").write_text(f"id: default\nguards: {guards}")
+    server = launch(SHOP, **model.settings, agents_dir=tmp_path)
+    model.script(f"{TRUE} {CARD}")
+    *pieces, reply = server.client.chat_stream(QUESTION)
+    assert pieces == [f"{TRUE} [1]"]
+    assert "money" not in reply.model_dump_json()
+
+    said = ["My card is 4111 1111 1111 1111.", "Noted.", "I like poker.", "Noted.", QUESTION]
+    messages = [{"role": role, "content": text} for role, text in zip(cycle(["user", "assistant"]), said)]
+    completion = server.http.post("/v1/chat/completions", json={"model": "default", "messages": messages})
+    assert completion.json()["choices"][0]["finish_reason"] == "content_filter"
+    assert "My card is" in model.prompt
+    assert "4111 1111" not in model.prompt
+    assert "poker" not in model.prompt

@@ -72,7 +72,7 @@ def _openai_compatible(address: Address, name: str) -> ChatModel:
     } | json.loads(address.options)
     # ChatOpenAI renames max_tokens to max_completion_tokens, which other servers ignore.
     kind = ChatOpenAI if host.endswith(_OPENAIS_OWN) else BaseChatOpenAI
-    client = kind(model=name, base_url=address.base_url, api_key=key, http_async_client=http, **options)  # type: ignore[arg-type]
+    client = kind(model=name, base_url=address.base_url, api_key=key, http_async_client=http, **options)
     # The SDK imports the rest of itself on first use, which must not be on the event loop.
     _ = client.async_client.with_raw_response, client.root_async_client.default_headers
     return ChatModel(address.name, client, http)

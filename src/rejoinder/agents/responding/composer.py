@@ -13,6 +13,8 @@ from rejoinder.platform.search import Source
 
 MAX_VERDICTS = 200
 _SHORTEST_REPEAT = 20
+_EMPTY_ITEMS = re.compile(r"(?:\d{1,2}[.)] *+)++")
+_WHOLE = re.compile(r"[.!?。！？][\"'”) ]{0,3}(?:\[\d{1,3}\] ?){0,9}\Z")
 
 
 @dataclass(frozen=True)
@@ -58,13 +60,14 @@ class Composer:
     async def end_of_completion(self, *, was_cut: bool, calls_tools: bool) -> None:
         rest, self._buffer = self._buffer.rest(), SentenceBuffer()
         # Half a sentence may pass the check and still mislead: its condition is in the other half.
-        if was_cut and rest and not re.search(r"[.!?。！？][\"'”)\]\d\[ ]{0,20}\Z", rest[-1][1]):
+        is_all_there_is = self.if_unsupported == "kept" and not self.lines and len(rest) == 1
+        if was_cut and rest and not is_all_there_is and not _WHOLE.search(rest[-1][1]):
             del rest[-1]
         for gap, sentence in rest:
             await self._judge(gap, sentence)
         # "Let me look that up." and "There is more:" lead to nothing that the user will see.
         while len(self.lines) > self.sent and (last := self.lines[-1]).verdict.kind == "connective":
-            if not (calls_tools or last.verdict.text.endswith(":")):
+            if not (calls_tools or was_cut or last.verdict.text.endswith(":")):
                 break
             del self.lines[-1]
         self._settled = len(self.lines)
@@ -86,6 +89,8 @@ class Composer:
         return [self._traced(line) for line in self.lines[:MAX_VERDICTS]]
 
     async def _judge(self, gap: str, sentence: str) -> None:
+        if self.lines and _EMPTY_ITEMS.fullmatch(sentence):
+            return
         passages = [exhibit.text for exhibit in self.exhibits]
         verdict = await self.check.judge(
             sentence, passages, other_grounds=[each for each in self.grounds if each]

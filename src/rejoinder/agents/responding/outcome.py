@@ -8,7 +8,7 @@ from rejoinder.agents.answering import Answer
 from rejoinder.agents.answering.answerer import NOT_FOUND
 from rejoinder.agents.responding.prompts import DECLINE
 from rejoinder.agents.responding.work import Work
-from rejoinder.flows import is_question
+from rejoinder.flows import is_question, words_of
 
 Author = Literal["model", "fallback"]
 
@@ -42,7 +42,8 @@ async def outcome_of(work: Work) -> tuple[Answer, Author]:
 
 def _is_a_reply_without_claims(work: Work, text: str) -> bool:
     """A refusal, a question back or a courtesy may be the whole reply. "Sure!" before nothing may not."""
-    if not text or any(line.action == "removed" for line in work.composer.lines):
+    is_echo = words_of(text) == words_of(work.question)
+    if not text or is_echo or any(line.action == "removed" for line in work.composer.lines):
         return False
     wants_facts = is_question(work.question) or (
         work.retrieval is not None and work.retrieval.evidence.score >= work.settings.refusal_threshold

@@ -77,7 +77,7 @@ def answer_messages(material: Material, budget: int) -> list[BaseMessage]:
     room -= tokens_in(passages)
     notes = _notes(material, room // 2)
     room -= tokens_in(notes)
-    parts = notes, f"Passages:\n{passages or '(none)'}", f"The user's message:\n{question}"
+    parts = notes, f"Passages:\n{passages or '(none)'}", f"Answer this: {question}"
     return [system, *recent(material.state, room), HumanMessage("\n\n".join(filter(None, parts))), *steps]
 
 
@@ -100,9 +100,10 @@ def _both_ends(text: str, tokens: int) -> str:
 
 
 def _passage_lines(exhibits: Sequence[Exhibit], room: int) -> str:
+    """Each line is quoted, so none can pose as the end of the data. Given JSON, small models copy it."""
     lines: list[str] = []
     for number, exhibit in enumerate(exhibits, 1):
-        line = as_data(exhibit.shown(number))
+        line = "\n> ".join(f"[{number}] {exhibit.passage.source_file}\n{exhibit.text}".splitlines())
         if tokens_in(line) >= room:
             return "\n".join(lines) or clipped(line, room)
         lines.append(line)
