@@ -80,7 +80,8 @@ def site(tmp_path):
 
         def embedding(server, **data):
             attributes = " ".join(f'data-{name.replace("_", "-")}="{value}"' for name, value in data.items())
-            policy = f"default-src 'self'; script-src {server.url}; connect-src 'self' {server.url} {server.ws_url}"
+            reachable = f"'self' {server.url} {server.ws_url}"
+            policy = f"default-src 'self'; script-src {server.url}; connect-src {reachable}"
             (tmp_path / "index.html").write_text(
                 f'<!doctype html><meta name="viewport" content="width=device-width">'
                 f'<meta http-equiv="Content-Security-Policy" content="{policy}">'

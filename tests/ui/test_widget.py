@@ -78,6 +78,7 @@ def test_a_flow_runs_through_a_side_question_undo_and_redo(server, page):
     expect(ask(page, "204815")).to_contain_text("Why are you sending it back?")
     assert progress.evaluate("bar => bar.value") > at_first
     expect(ask(page, REFUND_QUESTION)).to_contain_text(re.compile(f"{REFUND_ANSWER}.*sending it back", re.S))
+    expect(button(page, "Helpful")).to_have_count(1)
 
     button(page, "Wrong size").click()
     expect(replies(page).last).to_contain_text("Shall I open a return for order 204815?")

@@ -27,7 +27,7 @@ def listen(host: str, port: int | None) -> socket.socket:
     except OSError as error:
         if port is None and error.errno == errno.EADDRINUSE:
             return listen(host, 0)
-        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else "there is no such host"
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "there is no such host"
         raise SetupError(
             f"Cannot listen on {host}:{port or USUAL_PORT}: {cause}. Choose another --host or --port."
         ) from error

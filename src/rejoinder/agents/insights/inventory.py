@@ -17,11 +17,7 @@ def context_sessions(session: Session, tenant: str, limit: int, offset: int) -> 
     """By id, which is the order of the table's key, so that a page costs the same in any store."""
     owner, expires_at = col(ContextDocument.owner), col(ContextDocument.expires_at)
     query = (
-        select(
-            owner.label("session_id"),
-            func.count().label("namespaces"),
-            func.max(expires_at).label("expires_at"),
-        )
+        select(owner, func.count(), func.max(expires_at))
         .where(col(ContextDocument.tenant) == tenant, col(ContextDocument.kind) == "session")
         .where(col(ContextDocument.stamp).is_not(None), expires_at > clock.now())
         .group_by(owner)
@@ -29,7 +25,10 @@ def context_sessions(session: Session, tenant: str, limit: int, offset: int) -> 
         .limit(limit + 1)
         .offset(offset)
     )
-    sessions = [ContextSession(**row) for row in session.connection().execute(query).mappings()]
+    sessions = [
+        ContextSession(session_id=name, namespaces=count, expires_at=last)
+        for name, count, last in session.connection().execute(query)
+    ]
     return ContextSessions(sessions=sessions[:limit], has_more=len(sessions) > limit)
 
 

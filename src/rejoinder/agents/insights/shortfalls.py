@@ -1,6 +1,7 @@
 """Where the documents let users down: what an operator should write next."""
 
 import asyncio
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,11 @@ MOST_WORDINGS = 500
 MOST_REFUSALS = 10_000
 _WORDINGS_IN_A_GROUP = 10
 _CHARACTERS = 300
-_PLACE = col(Conversation.id).label("conversation_id"), col(TurnRow.number).label("turn"), TurnRow.asked_at
+_PLACE: tuple[Any, ...] = (
+    col(Conversation.id).label("conversation_id"),
+    col(TurnRow.number).label("turn"),
+    col(TurnRow.asked_at),
+)
 _MESSAGE = func.substr(TurnRow.message, 1, _CHARACTERS)
 _LATEST_FIRST = col(TurnRow.answered_at).desc()
 

@@ -16,7 +16,7 @@ REPLY_TEXT = col(TurnRow.reply)["text"].as_string()
 NOT_A_COPY = col(TurnRow.answered_at) >= col(Conversation.created_at)
 
 
-def turns_in_force(*columns: Any) -> Select[Any]:
+def turns_in_force(*columns: Any) -> Select[*tuple[Any, ...]]:
     return (
         select(*columns)
         .select_from(Conversation)
@@ -49,7 +49,7 @@ class Window:
                 turns += max(head, 1)
         return cls(tenant, since, complete=True)
 
-    def turns(self, *columns: Any) -> Select[Any]:
+    def turns(self, *columns: Any) -> Select[*tuple[Any, ...]]:
         return turns_in_force(*columns).where(
             col(Conversation.tenant) == self.tenant,
             col(Conversation.updated_at) > self.since,

@@ -79,6 +79,7 @@ function replyBubble(message, rate) {
   );
   const cited = sources.length && el("div", { class: "sources", role: "group", "aria-label": "Sources" }, ...sources);
   // A greeting and a flow's own questions are not answers to rate.
-  const rated = message.turn && (!message.flow || message.flow.answer) && el("div", { class: "rating" }, ...thumbs);
+  const answers = !message.flow || cited || message.flow.outcome === "side_question";
+  const rated = message.turn && answers && el("div", { class: "rating" }, ...thumbs);
   return bubble("bot", content, (cited || rated) && el("div", { class: "beneath" }, cited, rated));
 }

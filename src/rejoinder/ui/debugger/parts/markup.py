@@ -58,7 +58,11 @@ def passage(heading: Content, text: Content) -> Markup:
 
 def meter(share: float, tone: Tone = "accent", *, start: float = 0, mark: float | None = None) -> Markup:
     """A bar over part of its track. All three positions run from 0 to 1."""
-    bar = tag(f"span.bar.{tone}", style=f"left:{start:.1%};width:{share:.1%}")
+    bar = (
+        tag(f"span.bar.{tone}", style=f"left:{start:.1%};width:{min(share, 1 - start):.1%}")
+        if share
+        else None
+    )
     tick = None if mark is None else tag("span.tick", style=f"left:{mark:.1%}")
     return tag("span.meter", bar, tick, aria_hidden="true")
 

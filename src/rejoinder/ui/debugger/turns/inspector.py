@@ -25,6 +25,7 @@ from rejoinder.ui.debugger.turns.outcome import summary
 from rejoinder.ui.debugger.turns.transcript import Transcript
 
 _KINDS = {"property": "Property", "context": "Context", "flow_data": "Flow data"}
+_ROUNDING_MS = 0.1
 _WRITERS = {
     "documents": "The reply is quoted from the documents.",
     "model": "A model wrote the reply.",
@@ -87,10 +88,16 @@ def _reasons(turn: Turn, trace: Trace) -> Iterator[str | None]:
 def _path(nodes: Sequence[NodeVisit]) -> Content:
     total = sum(node.milliseconds for node in nodes if node.depth == 0) or 1
     reached: dict[int, float] = {}
+    spans = {0: (0.0, total)}
     rows = []
     for node in nodes:
-        start = reached.get(node.depth, 0)
+        first, last = spans.get(node.depth, spans[0])
+        start = reached.get(node.depth, first)
+        # What a flow's state called is listed after the state, but ran within its time.
+        if start + node.milliseconds > last + _ROUNDING_MS:
+            start = first
         reached[node.depth], reached[node.depth + 1] = start + node.milliseconds, start
+        spans[node.depth + 1] = start, start + node.milliseconds
         name = tag("code", node.name, style=f"margin-left:{node.depth}rem")
         bar = meter(node.milliseconds / total, start=start / total)
         rows.append(tag("li", name, bar, tag("span.figure", milliseconds(node.milliseconds))))

@@ -67,7 +67,7 @@ def _find(client: Client, *, missing: bool) -> None:
         _nothing_found(page, narrowed=bool(text or contract or trail))
     if trail or page.cursor:
         with st.container(horizontal=True):
-            st.button("Newer", disabled=not trail, on_click=trail.pop)
+            st.button("Newer", disabled=not trail, on_click=trail.__delitem__, args=(-1,))
             st.button("Older", disabled=not page.cursor, on_click=trail.append, args=(page.cursor,))
 
 

@@ -29,8 +29,7 @@ def jobs(client: Client) -> None:
     if _unfinished(client):
         st.fragment(connected(_watch), run_every=1)()
     elif job_id := st.session_state.pop("job", None):
-        job = client.knowledge.job(job_id)
-        st.session_state["last job"] = job
+        st.session_state["last job"] = client.knowledge.job(job_id)
     if job := st.session_state.get("last job"):
         files = sorted(job.files, key=lambda file: file.status == "succeeded")
         more = len(files) - _FILES_NAMED
