@@ -1,4 +1,4 @@
-"""Rejoinder beside Haystack's hybrid and dense-only pipelines: same models, same questions, one after another.
+"""Rejoinder beside Haystack's hybrid and dense-only pipelines: the same models and questions, in turn.
 
 python -m venv PEER && PEER/bin/pip install haystack-ai sentence-transformers-haystack
 python -m benchmarks.peer PEER/bin/python SET... [--most N]

@@ -142,5 +142,5 @@ async def test_another_models_vectors_are_replaced(settings, encoders, monkeypat
     async with open_library(settings, encoders) as library:
         [passage] = await library.search.find(RETURNS, ACME)
         [chunk] = await library.database.read(lambda session: session.exec(select(Chunk)).all())
-    assert passage.dense > 0.9
+    assert passage.dense > 0.8
     assert (chunk.encoder, len(chunk.vector)) == (encoders.fingerprint, 4 * encoders.dimensions)

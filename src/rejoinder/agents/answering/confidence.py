@@ -1,7 +1,7 @@
 """Whether a finding answers the question, or is merely about the same thing.
 
-Every figure is in logits. None depends on how many other documents there are, so one threshold suits a
-single manual and a large archive. Check a change with `benchmarks.quality`, on every set.
+Every figure is in logits. None compares a passage with its rivals, so one threshold suits a single
+manual and a large archive. Check a change with `benchmarks.quality`, on every set.
 """
 
 from rejoinder.agents.answering.codes import WRONG_CODE, names_another
@@ -12,10 +12,11 @@ from rejoinder.platform.encoders import Encoders
 from rejoinder.platform.index import Keywords
 from rejoinder.platform.search import searched_text
 
-_BIAS = -4.6
+_BIAS = -4.65
 _SENTENCE_SHARE = 0.7
 """How far a sentence that scores above its passage lifts it."""
-_ALL_WORDS_IN_SECTION = 5.0
+_COSINE = 3.0
+_ALL_WORDS_IN_SECTION = 3.0
 _ALL_WORDS_WITH_TITLE = 1.0
 _EACH_WORD = 0.6
 _MOST_WORDS = 6
@@ -38,7 +39,7 @@ async def confidence(
         return best.logit - WRONG_CODE
     whole = passage.rerank or 0
     sureness = _BIAS + whole + _SENTENCE_SHARE * max(0, best.logit - whole)
-    sureness += _from_wording(keywords, reading, query, best, body)
+    sureness += _COSINE * (passage.dense or 0) + _from_wording(keywords, reading, query, best, body)
     # The cross-encoder does not see that a heading, or an FAQ's question, is the user's in other words.
     _, is_nested, heading = passage.context.rpartition(" > ")
     label = quote.removeprefix("Q: ") if quote.endswith("?") else heading if is_nested else ""
@@ -64,9 +65,8 @@ def _from_wording(keywords: Keywords, reading: Reading, query: str, best: Findin
         return credit + _RIGHT_KIND
     # "Is the R7 waterproof?" matches any sentence that introduces the R7.
     if (aspect := own - in_title) and aspect != asked:
-        credit += (_ONLY_THE_TOPIC if reading.topic else _ONLY_THE_TITLE) * (
-            1 - _share(aspect, in_section)
-        ) ** 3
+        missing = 1 - _share(aspect, in_section)
+        credit += _ONLY_THE_TOPIC * missing**2 if reading.topic else _ONLY_THE_TITLE * missing**3
     return credit + _WRONG_KIND * (kind_fit(query, body) < 0)
 
 

@@ -28,6 +28,6 @@ _KINDS = [
 
 
 def kind_fit(question: str, text: str) -> int:
-    """1 if the text has what the question asks for, -1 if it has nothing of the kind, 0 if there is no telling."""
+    """1 if the text has the kind of thing that is asked for, -1 if not, 0 if there is no telling."""
     fits = [bool(looks.search(text)) for asks, looks in _KINDS if asks.search(question)]
     return 0 if not fits else 1 if any(fits) else -1

@@ -6,19 +6,23 @@ _LONGEST = 80
 # In order of precedence: "hi, what can you do?" asks for help, and "thanks, bye" leaves.
 _INTENTS = {
     "help": (
-        r"what (?:else )?(?:can|do) you do(?: for me)?|what can i ask(?: you)?(?: about)?|(?:who|what) are you"
-        r"|(?:how |what )?(?:can|could) you help(?: me)?(?: with)?|i need (?:some |your )?help|help(?: me)?"
-        r"|are you (?:a |an )?(?:bot|robot|human|ai|real person)|i have a question|can i ask (?:you )?a question",
+        r"what (?:else )?(?:can|do) you do(?: for me)?|what can i ask(?: you)?(?: about)?"
+        r"|(?:who|what) are you|(?:how |what )?(?:can|could) you help(?: me)?(?: with)?"
+        r"|i need (?:some |your )?help|help(?: me)?"
+        r"|are you (?:a |an )?(?:bot|robot|human|ai|real person)"
+        r"|i have a question|can i ask (?:you )?a question",
         "I answer questions from the documents I have been given, and show where each answer comes from. "
         "What would you like to know?",
     ),
     "goodbye": (
-        r"good ?bye|bye|see (?:you|ya)(?: later| soon)?|good night|have a (?:good|nice|great) (?:day|one|evening)"
+        r"good ?bye|bye|see (?:you|ya)(?: later| soon)?|good night"
+        r"|have a (?:good|nice|great) (?:day|one|evening)"
         r"|(?:thats|that is|that will be) all(?: for now| for today)?|take care|tschüss|au revoir|adiós",
         "Goodbye!",
     ),
     "thanks": (
-        r"(?:many |no )?(?:thanks|thank you|thank u|thankyou|thx|ty)(?: a lot| so much| very much| again| anyway)?"
+        r"(?:many |no )?(?:thanks|thank you|thank u|thankyou|thx|ty)"
+        r"(?: a lot| so much| very much| again| anyway)?"
         r"(?: for (?:your|the|that|all the)(?: help| answer| info| information)?)?|cheers|much appreciated"
         r"|(?:that|this) (?:helps|helped|(?:is|was) (?:very |really )?(?:helpful|useful|great))(?: a lot)?"
         r"|thats (?:very |really )?(?:helpful|useful|great)|i appreciate it|danke|vielen dank|merci|gracias",

@@ -8,7 +8,7 @@ from rejoinder.agents.answering.results import Evidence, Finding
 from rejoinder.agents.answering.widening import widened
 from rejoinder.agents.answering.writing import Quote
 from rejoinder.platform.index import Keywords
-from rejoinder.platform.search import Search
+from rejoinder.platform.search import Search, searched_text
 
 _REACH = 8
 """Chunks on each side that a procedure or a list may run over."""
@@ -72,10 +72,12 @@ def _adds_something(
     if len(terms & said) >= _REPEATS * len(terms):
         return False
     # Another product's manual, or another row, has the same sentence about something else.
-    if finding.unit.kind == "row" or finding.passage.context != best.passage.context:
-        asked = keywords.asked(evidence.query)
-        return asked & keywords.terms(best.text) <= keywords.terms(finding.text)
-    return True
+    subject = keywords.asked(evidence.query) & keywords.terms(best.text)
+    if finding.unit.kind == "row":
+        return subject <= keywords.terms(finding.text)
+    names = [word for word in evidence.query.split()[1:] if not word.islower()]
+    subject &= keywords.terms(" ".join([best.passage.context, *names]))
+    return subject <= keywords.terms(searched_text(finding.passage.context, finding.passage.text))
 
 
 def _heading_matches(query: str, context: str, keywords: Keywords) -> bool:

@@ -61,7 +61,7 @@ class Retrieval:
 
     @property
     def query(self) -> str:
-        """The question as it was searched: its typing mistakes mended and, in a follow-up, its topic added."""
+        """The question as it was searched: with its spelling mended and, in a follow-up, its topic."""
         return self.evidence.query
 
     @property

@@ -67,16 +67,16 @@ def readings_of(message: str, earlier: Sequence[Exchange], keywords: Keywords) -
         resolved = _AND.sub("", asked[: pronoun.start()]) + named + asked[pronoun.end() :]
         return [
             Reading(resolved, topic),
-            Reading(asked, handicap=4 if len(own_terms) < 4 else 0),
+            Reading(asked, handicap=5 if len(own_terms) < 4 else 0),
         ]
     prefixed = f"{topic}: {_AND.sub('', asked)}"
     if len(own_terms) < 2 or (len(own_terms) < 5 and _POINTER.search(asked)):
-        return [Reading(prefixed, topic), Reading(asked, handicap=1.5)]
-    return [*plain, Reading(prefixed, topic, handicap=1)]
+        return [Reading(prefixed, topic), Reading(asked, handicap=2)]
+    return [*plain, Reading(prefixed, topic, handicap=1.5)]
 
 
 def _completions(fragment: str, topic: str, earlier: Sequence[Exchange], keywords: Keywords) -> list[Reading]:
-    """ "What about X?" asks the last question about a new subject, or something new about the last subject."""
+    """A "what about X?" asks the last question of a new subject, or something new of the last subject."""
     new_aspect = Reading(f"{topic}: {fragment}", topic)
     whole = (essence(exchange.question) for exchange in reversed(earlier))
     before = next((question for question in whole if not _ELLIPSIS.fullmatch(question.rstrip("?. "))), "")
@@ -110,5 +110,5 @@ def topic_of(question: str, passage: Passage | None, keywords: Keywords) -> str:
     uses = Counter(term for sentence in split_sentences(text) for term in keywords.terms(sentence))
     weights = {word: max(uses[term] for term in keywords.terms(word)) for word in words}
     used = [word for word in words if weights[word]] or words
-    main = sorted(reversed(used), key=lambda word: -weights[word])[:_MOST_WORDS]
+    main = sorted(used, key=lambda word: weights[word])[-_MOST_WORDS:]
     return " ".join(word for word in words if word in main)[:_LONGEST_TOPIC]

@@ -29,7 +29,7 @@ class Chunker:
         document_id: str,
         on_progress: Callable[[int, int], None] | None = None,
     ) -> list[Chunk]:
-        """The document's chunks, ready for `replace_chunks`. Unchanged ones keep their id and their vector."""
+        """The document's chunks, ready for `replace_chunks`. Unchanged ones keep their id and vector."""
         drafts = drafts_of(extracted, name, self._encoders.count_tokens, self._encoders.window)
         unembedded = self._as_chunks(drafts, document_id)
         chunks: list[Chunk] = []

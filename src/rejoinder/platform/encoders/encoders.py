@@ -16,7 +16,7 @@ from rejoinder.platform.settings import Settings
 
 _MOST_CHARACTERS = 6000
 """More than any window holds. Tokenizers read a whole text before they cut it."""
-_UNRELATED_COSINE = 0.3
+_UNRELATED_COSINE = 0.29
 _LOGITS_A_COSINE = 20
 
 
@@ -78,8 +78,9 @@ class Encoders:
         return [float(score[0]) for score in scores]
 
     async def judge(self, query: str, passages: Sequence[str]) -> list[float]:
-        """As `rerank`. With the multilingual setting, closeness in meaning can stand in for the cross-encoder,
-        which reads English only.
+        """As `rerank`, but with the multilingual setting closeness in meaning counts too.
+
+        The cross-encoder reads English only.
         """
         if not (self._multilingual and passages):
             return await self.rerank(query, passages)

@@ -70,8 +70,9 @@ def _prepare(role: Role, name: str, folder: Path, convert: bool) -> None:
             child.stdout.strip().rpartition("\n")[2] or f"its conversion ended with code {child.returncode}"
         )
         raise SetupError(
-            f"The {role} model {name} cannot be loaded: {cause.rstrip('.')}. Check the name and the connection "
-            f"to huggingface.co. To work offline, run `hf download {name} --local-dir FOLDER` on another "
-            f"machine, copy the folder here, and set {ENV_PREFIX}{role.upper()}_MODEL to its path."
+            f"The {role} model {name} cannot be loaded: {cause.rstrip('.')}. "
+            "Check the name and the connection to huggingface.co. To work offline, run "
+            f"`hf download {name} --local-dir FOLDER` on another machine, "
+            f"copy the folder here, and set {ENV_PREFIX}{role.upper()}_MODEL to its path."
         )
     draft.rename(folder)

@@ -25,7 +25,7 @@ class Optimisation:
         self._missed: list[edge.UpdateOperation] = []
         try:
             shutil.copytree(shard_folder, self._folder, dirs_exist_ok=True)
-            # By path and isolated, so that the child imports Edge and nothing else.
+            # By path, so that the child imports Edge and nothing else.
             self._child = subprocess.Popen(
                 [sys.executable, "-P", __file__, self._folder], stdin=subprocess.DEVNULL
             )
@@ -34,7 +34,7 @@ class Optimisation:
             raise
 
     def note(self, operation: edge.UpdateOperation) -> None:
-        """Keep an update that the copy has missed. During heavy ingestion it is better to start again later."""
+        """Keep an update that the copy has missed. Under heavy ingestion, give up until it is over."""
         if len(self._missed) < _MOST_MISSED_UPDATES:
             self._missed.append(operation)
         else:

@@ -20,7 +20,7 @@ from rejoinder.platform.settings import Settings
 T = TypeVar("T")
 
 _SHORTLIST = 20
-_RERANKED = 10
+_RERANKED = 8
 _LONGEST_QUERY = 1000
 """Characters. The models read no more."""
 
@@ -90,7 +90,7 @@ class Search:
         return (meant, passages) if meant == typed else await attempt(meant, may_respell=False)
 
     async def around(self, passage: Passage, reach: int) -> list[Passage]:
-        """The passage and up to `reach` chunks on each side, in order. Just itself, if it has been replaced."""
+        """The passage and up to `reach` chunks on each side, in order; just itself if it was replaced."""
         nearby = await self._database.read(lambda session: load_neighbours(session, passage, reach))
         if all(each.chunk_id != passage.chunk_id for each in nearby):
             return [passage]
