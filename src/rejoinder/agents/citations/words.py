@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Literal
 
 import regex
-from py_rust_stemmers import SnowballStemmer
+from py_rust_stemmers import SnowballStemmer  # type: ignore[import-untyped]
 from text_to_num import alpha2digit
 
 from rejoinder.agents.citations import lexicon

@@ -10,7 +10,7 @@ class CitationSettings(SettingsGroup):
 
     unsupported_sentences: Literal["remove", "flag"] = "remove"
     """What happens to a chat model's sentence that its sources do not support."""
-    citation_threshold: float = Field(0.4, ge=0, le=1)
+    citation_threshold: float = Field(0.42, ge=0, le=1)
     """The share of a sentence's words that its sources must hold, or paraphrase. Higher is stricter."""
     entailment_model: str | None = None
     """An NLI model, such as `facebook/bart-large-mnli`, that must accept each sentence too. Slow."""
