@@ -10,7 +10,8 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import SimpleDocTemplate, Table
 
-from rejoinder.ingest.readers.pdf.geometry import Span, runs
+from rejoinder.ingest.readers.pdf.geometry import Page, Span, runs
+from rejoinder.ingest.readers.pdf.ligatures import restore_ligatures
 from rejoinder.platform.errors import InvalidInputError, SetupError, TooLargeError
 
 LEFT = (
@@ -196,3 +197,27 @@ def test_without_ocr_a_scan_fails_and_a_scanned_page_is_named(read, monkeypatch)
     extracted = read("a.pdf", pdf([(50, 700, "Typed.")], scan()))
     assert extracted.text == "Typed."
     assert "page 2" in extracted.warnings[0]
+
+
+def test_a_lost_ligature_is_restored_only_where_one_fits():
+    span = Span(0, 0, 0, 0, "O\ufffdce sta\ufffd, a\ufffder after se\ufffdng x\ufffd", 10)
+    restore_ligatures([Page(1, 800, [span])])
+    assert span.text == "Office staff, after after se\ufffdng x\ufffd"
+
+
+def test_a_label_above_several_columns_names_each(blocks):
+    rows = [
+        ["Shop", "", "2023 sales", "", "", "2024 sales", ""],
+        ["", "Tea", "Pie", "Jam", "Tea", "Pie", "Jam"],
+        ["North", *"123456"],
+        ["South", *"654321"],
+    ]
+    cells = [
+        lambda canvas, x=80 + 70 * column, y=700 - 14 * line, text=text: canvas.drawCentredString(x, y, text)
+        for line, row in enumerate(rows)
+        for column, text in enumerate(row)
+    ]
+    rules = [lambda canvas, y=y: canvas.line(50, y, 540, y) for y in (712, 683, 669, 654)]
+    [(_, table)] = blocks("a.pdf", pdf(cells + rules))
+    names = [f"{year} sales {good}" for year in (2023, 2024) for good in ("Tea", "Pie", "Jam")]
+    assert table.split("\n")[:2] == [" | ".join(["Shop", *names]), "North | 1 | 2 | 3 | 4 | 5 | 6"]

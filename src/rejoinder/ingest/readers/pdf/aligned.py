@@ -53,7 +53,10 @@ def _resolved(stretch: list[_Line], rules: Sequence[Box]) -> Iterator[Span | Tab
         yield from map(joined, stretch)
         return
     rows: list[list[str]] = []
-    for line, is_new in zip(stretch, _row_starts(stretch, columns, rules), strict=True):
+    starts = _row_starts(stretch, columns, rules)
+    is_grouped = len(stretch) > 2 and _heads_groups(*(Row([it.text for it in line]) for line in stretch[:3]))
+    starts[1] |= is_grouped
+    for line, is_new in zip(stretch, starts, strict=True):
         if is_new:
             rows.append([""] * len(columns))
         for span in line:
@@ -71,12 +74,18 @@ def _heads_groups(first: Row, second: Row, third: Row) -> bool:
 def _grouped(labels: _Line, names: list[str], columns: list[_Column]) -> list[str]:
     """Column names, each after the label that is centred above its group."""
     centres = [(left + right) / 2 for left, right in columns]
-    owners = [min(labels, key=lambda label: abs(label.centre - centre)) for centre in centres]
+    # A label with no name below it is the name of that one column.
+    alone = {index: label for label in labels if not names[index := _nearest(label, columns)]}
+    heads = [label for label in labels if names[_nearest(label, columns)]] or labels
+    owners = [
+        alone.get(index) or min(heads, key=lambda label: abs(label.centre - centre))
+        for index, centre in enumerate(centres)
+    ]
     grouped = []
     for name, centre, label in zip(names, centres, owners, strict=True):
         owned = [column for column, owner in zip(columns, owners, strict=True) if owner is label]
         reach = min(label.centre - owned[0][0], owned[-1][1] - label.centre) + label.size
-        grouped.append(f"{label.text} {name}" if abs(centre - label.centre) < reach else name)
+        grouped.append(f"{label.text} {name}".strip() if abs(centre - label.centre) < reach else name)
     return grouped
 
 

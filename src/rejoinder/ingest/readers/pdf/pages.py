@@ -8,6 +8,7 @@ from pypdfium2 import PdfDocument, PdfiumError
 from rejoinder.ingest.readers.pdf import ocr
 from rejoinder.ingest.readers.pdf.content import Content, page_content
 from rejoinder.ingest.readers.pdf.geometry import Page, Span
+from rejoinder.ingest.readers.pdf.ligatures import restore_ligatures
 from rejoinder.ingest.readers.pdf.ruled import laid_out
 from rejoinder.ingest.readers.source import SourceFile
 from rejoinder.platform.errors import SetupError
@@ -43,6 +44,7 @@ def read_pages(document: PdfDocument, source: SourceFile) -> list[Page]:
         source.warn(f"Text was recognised by OCR and may have mistakes: {_listed(scans)}.")
     if damaged:
         source.warn(f"Corrupt pages are left out: {_listed(damaged)}.")
+    restore_ligatures(pages)
     if garbled := [page.number for page in pages if any("\ufffd" in span.text for span in page.spans)]:
         source.warn(f"Symbols that their font does not identify are shown as \ufffd: {_listed(garbled)}.")
     return pages

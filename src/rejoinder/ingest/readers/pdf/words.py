@@ -79,15 +79,18 @@ def _characters(text: PdfTextPage) -> str:
 
 def _with_superscripts(text: PdfTextPage, letters: str, start: int, middle: int) -> str:
     def is_raised(index: int) -> bool:
-        if (
-            pdfium.FPDFText_GetFontSize(text.raw, index)
-            > pdfium.FPDFText_GetFontSize(text.raw, middle) * 0.85
-        ):
+        if _size(text, index) > _size(text, middle) * 0.85:
             return False
         _, bottom, _, top = text.get_charbox(index)
         return bool(bottom > text.get_charbox(middle)[1] + (top - bottom) * 0.4)
 
     return _EDGE_DIGITS.sub(lambda it: raised(it[0]) if is_raised(start + it.start()) else it[0], letters)
+
+
+def _size(text: PdfTextPage, index: int) -> float:
+    """macOS sets every font at one point, and scales it."""
+    pdfium.FPDFText_GetMatrix(text.raw, index, matrix := pdfium.FS_MATRIX())
+    return float(abs(pdfium.FPDFText_GetFontSize(text.raw, index)) * math.hypot(matrix.c, matrix.d))
 
 
 def _cleaned(letters: str) -> str:
