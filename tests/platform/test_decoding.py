@@ -92,3 +92,10 @@ def test_any_bytes_give_storable_text_or_a_refusal(data, encoding):
     except InvalidInputError:
         return
     assert b"\0" not in text.encode()
+
+
+def test_an_encoding_given_for_a_folder_does_not_garble_its_utf8_files():
+    assert decode("Привет".encode("cp1251"), "cp1251").text == "Привет"
+    decoded = decode("Привет".encode(), "cp1251")
+    assert (decoded.text, decoded.doubt) == ("Привет", "The file is UTF-8, so it was not read as cp1251.")
+    assert "may be UTF-8" in decode("é".encode(), "cp1252").doubt

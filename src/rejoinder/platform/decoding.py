@@ -33,6 +33,8 @@ _SAMPLE_BYTES = 1 << 18
 _CONTROLS = re.compile("[\0-\x08\x0e-\x19\x1c-\x1f]")
 _UNSTORABLE = re.compile("\x1b\\[[0-9;]{0,20}m|[\0-\x08\x0e-\x1b\x7f\ufeff\ufffe\uffff\ud800-\udfff]")
 _ALPHABETIC = re.compile("[\t\n\r -\u1fff\u3000-\u30ff]")
+_BEYOND_CHANCE = 4
+"""So many characters beyond ASCII are not all valid UTF-8 by accident."""
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 # In Windows-1252: a letter, or a sign that is doubled or stands where only a letter would.
 _MORE_THAN_SIGNS = re.compile(
@@ -54,8 +56,10 @@ def decode_text(data: bytes, encoding: str | None = None) -> str:
 
 def decode(data: bytes, encoding: str | None = None, *, declared: str | None = None) -> Decoded:
     """As `decode_text`, with its doubts. `declared` is the file's own claim, believed unless it is UTF-8."""
-    if certain := next((name for mark, name in _MARKS if data.startswith(mark)), encoding):
-        decoded = Decoded(_decode_as(data, certain))
+    if marked := next((name for mark, name in _MARKS if data.startswith(mark)), None):
+        decoded = Decoded(_decode_as(data, marked))
+    elif encoding:
+        decoded = _as_given(data, encoding)
     elif wide := _unmarked_wide(data):
         decoded = Decoded(_decode_as(data, wide))
     else:
@@ -91,6 +95,21 @@ def _decode_as(data: bytes, encoding: str) -> str:
         ) from None
 
 
+def _as_given(data: bytes, encoding: str) -> Decoded:
+    """One encoding is given for a whole folder, whose newer files are UTF-8."""
+    if not _codec(encoding).startswith("utf") and not data.isascii():
+        with suppress(UnicodeDecodeError):
+            text = data.decode()
+            if _beyond_ascii(text) >= _BEYOND_CHANCE:
+                return Decoded(text, f"The file is UTF-8, so it was not read as {encoding}.")
+            return Decoded(_decode_as(data, encoding), f"It was read as {encoding}, but may be UTF-8.")
+    return Decoded(_decode_as(data, encoding))
+
+
+def _beyond_ascii(text: str) -> int:
+    return len(text) - len(text.encode("ascii", "ignore"))
+
+
 def _unmarked_wide(data: bytes) -> str | None:
     """UTF-16 and UTF-32 give themselves away by bytes that would be control characters in any other text."""
     sample = data[:4096]
@@ -120,7 +139,7 @@ def _detect(data: bytes, declared: str | None) -> Decoded:
     text = data.decode(errors="replace")
     lost = text.count("\ufffd")
     # Other encodings are valid UTF-8 only by rare chance, so this is UTF-8 that was cut or pasted into.
-    if len(text) - len(text.encode("ascii", "ignore")) > 4 * lost:
+    if _beyond_ascii(text) > 4 * lost:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
         return Decoded(
             text, f"Bytes that are not valid UTF-8, the first on line {line}, are shown as \ufffd."

@@ -64,7 +64,8 @@ def test_surplus_cells_are_kept_and_named(read):
 
 def test_a_stray_quote_never_swallows_rows(read):
     assert (
-        read("a.csv", 'Name,Count\n5" nail,2\n"Big" nail,3').text == 'Name | Count\n5" nail | 2\nBig nail | 3'
+        read("a.csv", 'Name,Count\n5" nail,2\n"Big" nail,3').text
+        == 'Name | Count\n5" nail | 2\n"Big" nail | 3'
     )
     with pytest.raises(InvalidInputError, match="Line 2 opens a double quote"):
         read("a.csv", 'Name,Count\n"Nail,2\nBolt,3\n"Nut",4\n')
@@ -86,3 +87,20 @@ def test_what_a_csv_writer_wrote_comes_back(read, separator, notes):
     assert read("a.csv", buffer.getvalue()).text.split("\n") == [
         " ".join(" | ".join(row).split()) for row in rows
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "table"),
+    [
+        ("a.csv", 'id,text\n"A","say "hi", then go"\n"B","x"\n', 'id | text\nA | say "hi", then go\nB | x'),
+        ("a.csv", 'id,text\nA,"Hello" he said\n', 'id | text\nA | "Hello" he said'),
+        ("a.tsv", 'id\ttext\nA\t"Never closed\nB\tx\n', 'id | text\nA | "Never closed\nB | x'),
+        ("a.csv", "# Made by, for\n# us\nid,city\n1,Oslo\n2,Bern\n", "id | city\n1 | Oslo\n2 | Bern"),
+        ("a.csv", "# id,city\n1,Oslo\n2,Bern\n", "# id | city\n1 | Oslo\n2 | Bern"),
+        ("a.csv", '{"id": 1, "city": "Oslo"}\n{"id": 2, "city": "Bern"}\n', "id | city\n1 | Oslo\n2 | Bern"),
+        ("a.json", "id,city\n1,Oslo\n2,Bern\n", "id | city\n1 | Oslo\n2 | Bern"),
+        ("a.csv", "[id],city\n1,Oslo\n2,Bern\n", "[id] | city\n1 | Oslo\n2 | Bern"),
+    ],
+)
+def test_stray_quotes_comments_and_wrong_suffixes(blocks, name, content, table):
+    assert blocks(name, content)[-1] == ("table", table)

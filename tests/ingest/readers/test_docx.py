@@ -115,3 +115,9 @@ def test_a_password_is_named_and_can_be_given(read, saved):
 def test_the_unpacked_size_is_limited(read, saved):
     with pytest.raises(TooLargeError, match="REJOINDER_MAX_UNPACKED_MB"):
         read("a.docx", saved(with_body(f"<w:p>{run(' ' * 2_000_000)}</w:p>")), max_unpacked_mb=1)
+
+
+def test_crossed_out_text_is_marked(read, saved):
+    old = run("20 ", "<w:strike/>") + run("days", "<w:strike/>")
+    document = with_body(f"<w:p>{run('Leave is ')}{old}{run(' 30 days.')}</w:p>")
+    assert read("a.docx", saved(document)).text == "Leave is ~~20 days~~ 30 days."

@@ -82,3 +82,10 @@ PIECES = [
 def test_every_word_survives_in_order(read, name, pieces):
     text = "Start\n\n" + "".join(pieces)
     assert re.findall(r"\w+", read(name, text).text) == re.findall(r"\w+", text)
+
+
+def test_a_picture_inside_markdown_is_not_text(read):
+    assert (
+        read("a.md", f"![Map](data:image/png;base64,{'QUJD' * 999})").text
+        == "![Map](data:image/png;base64,…)"
+    )

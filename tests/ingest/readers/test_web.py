@@ -89,3 +89,25 @@ def test_drm_is_named(read, zipped):
     locked = {"META-INF/encryption.xml": '<encryption><CipherReference URI="b/z.xhtml"/></encryption>'}
     with pytest.raises(InvalidInputError, match="DRM"):
         read("a.epub", zipped(BOOK | locked))
+
+
+@pytest.mark.parametrize(
+    ("body", "text"),
+    [
+        ("<p>Now <del>$10</del> $8.</p>", "Now ~~$10~~ $8."),
+        ("<button>How long?</button> <div hidden>Three days.</div>", "How long?\n\nThree days."),
+        ('<h3>How long?</h3><p class="faq-answer" style="display:none">Days.</p>', "How long?\n\nDays."),
+        ("<h3>How long?</h3><p hidden>Unseen.</p>", "How long?"),
+        (
+            '<form><button aria-expanded="false">Fee?</button><p>5.</p><button>Go</button></form>',
+            "Fee?\n\n5.",
+        ),
+        (
+            "<header><h1>Rules</h1><p>From May.</p></header><p>Clean.</p><aside>No bleach.</aside>"
+            '<aside>See <a href="/">our shop</a></aside>',
+            "Rules\n\nFrom May.\n\nClean.\n\nNo bleach.",
+        ),
+    ],
+)
+def test_what_a_visitor_can_read_is_kept(read, body, text):
+    assert read("a.html", f"<body>{body}</body>").text == text

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from itertools import islice
 
@@ -74,6 +74,8 @@ def _fit(sample: list[list[str]]) -> float:
 def _rows(text: str, separator: str) -> Iterator[Row]:
     lines = io.StringIO(text).readlines()
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    if separator == "\t" and _has_no_quoting(lines):
+        reader = csv.reader(lines, delimiter=separator, quoting=csv.QUOTE_NONE)
     number = 0
     while (start := reader.line_num) < len(lines):
         number += 1
@@ -86,6 +88,16 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         )
 
 
+def _has_no_quoting(lines: list[str]) -> bool:
+    """Databases write TSV with a row on each line, and in it a double quote is a character like any other."""
+    try:
+        deque(csv.reader(lines, delimiter="\t", skipinitialspace=True, strict=True), maxlen=0)
+    except csv.Error:
+        is_even = len({line.count("\t") for line in lines if line.strip()}) == 1
+        return is_even and not lines[0].startswith('"')
+    return False
+
+
 def _loosely_quoted(lines: list[str], separator: str, line_number: int) -> list[str]:
     """A row that breaks the rules of quoting, as long as no other row can have been swallowed by it."""
     line = lines[0].replace('\\"', '""')
@@ -94,4 +106,18 @@ def _loosely_quoted(lines: list[str], separator: str, line_number: int) -> list[
             f"Line {line_number} opens a double quote that is not closed where its value ends. "
             'Close it, and write a quote inside a value as "".'
         )
-    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    cells: list[list[str]] = []
+    is_open = False
+    for piece in line.split(separator):
+        if is_open:
+            cells[-1].append(piece)
+        else:
+            cells.append([piece])
+        if (is_open or piece.lstrip().startswith('"')) and piece.count('"') % 2:
+            is_open = not is_open
+    return [_unquoted(separator.join(pieces).strip()) for pieces in cells]
+
+
+def _unquoted(cell: str) -> str:
+    """Quotes go only if they enclose the whole value."""
+    return cell[1:-1].replace('""', '"') if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell

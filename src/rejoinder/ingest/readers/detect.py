@@ -51,6 +51,10 @@ def detect_kind(source: SourceFile) -> str:
         return "html"
     if named in ("", "txt", "text") or (named in ("html", "htm") and not re.search(b"[<&]", data)):
         return _text_kind(decode_text(data, source.options.encoding))
+    is_bracketed = head.lstrip().startswith(("{", "["))
+    if named in (("csv", "tsv") if is_bracketed else ("json", "jsonl", "ndjson")):
+        kind = _text_kind(decode_text(data, source.options.encoding))
+        return kind if kind == ("json" if is_bracketed else "csv") else named
     return named
 
 

@@ -50,3 +50,8 @@ def unwrap(lines: Sequence[str]) -> str:
 def raised(text: str) -> str:
     """Superscript digits as such, so that 10⁶ does not read as 106, nor $5 and its footnote as $51."""
     return text.translate(_SUPERSCRIPTS) if text.strip().lstrip("+-−").isdecimal() else text
+
+
+def struck(text: str) -> str:
+    """Crossed-out text as Markdown writes it, so that an old price does not pass for the present one."""
+    return f"~~{text}~~" if text.strip() else text

@@ -18,11 +18,13 @@ _MAX_NESTING = 100
 _PARSER = MarkdownIt("js-default", {"maxNesting": _MAX_NESTING}).disable(["inline", "reference"])
 _FRONT_MATTER = re.compile(r"---[ \t]*\n([\w-]+:.{0,10000}?)\n(?:---|\.\.\.)[ \t]*(?:\n|\Z)", re.DOTALL)
 _TITLE = re.compile(r"^title:(.*)", re.MULTILINE | re.IGNORECASE)
+# Google Docs and notebooks export each picture as megabytes of these letters.
+_EMBEDDED = re.compile(r"(?<=;base64,)[A-Za-z0-9+/=]{200,}")
 _CELL_BORDER = re.compile(r"(?<!\\)\|")
 
 
 def read_markdown(source: SourceFile) -> Extracted:
-    text, title, blocks = source.text(), "", []
+    text, title, blocks = _EMBEDDED.sub("…", source.text()), "", []
     if front := _FRONT_MATTER.match(text):
         text = text[front.end() :]
         title = stated[1].strip().strip("\"'") if (stated := _TITLE.search(front[1])) else ""

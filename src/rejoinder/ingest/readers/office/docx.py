@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from rejoinder.ingest.blocks import Block, Extracted
 from rejoinder.ingest.readers.archive import Archive
-from rejoinder.ingest.readers.lines import LIST_MARKER, list_item, raised
+from rejoinder.ingest.readers.lines import LIST_MARKER, list_item, raised, struck
 from rejoinder.ingest.readers.office.styles import Numbering, Styles, is_on, value
 from rejoinder.ingest.readers.source import SourceFile
 from rejoinder.ingest.readers.tables import document_table, one_line
@@ -53,6 +53,8 @@ class _Document:
     def _paragraph(self, paragraph: Element) -> Iterator[Block]:
         asides: list[Block] = []
         text = "".join(self._inline(paragraph, asides)).replace("\xad", "")
+        if paragraph.find(".//strike") is not None:
+            text = text.replace("~~~~", "")  # Word cuts a phrase into runs anywhere.
         style = self._styles.name(paragraph)
         depth = int(self._styles.inherited(paragraph, "numPr/ilvl") or 0)
         list_id = self._styles.inherited(paragraph, "numPr/numId")
@@ -81,7 +83,8 @@ class _Document:
         for child in element:
             if child.tag == "t":
                 is_raised = value(element, "rPr/vertAlign") == "superscript"
-                yield raised(child.text or "") if is_raised else child.text or ""
+                text = raised(child.text or "") if is_raised else child.text or ""
+                yield struck(text) if is_on(element, "rPr/strike") or is_on(element, "rPr/dstrike") else text
             elif child.tag in _CHARACTERS:
                 yield _CHARACTERS[child.tag]
             elif child.tag == "txbxContent":

@@ -89,6 +89,8 @@ def _header_index(rows: Sequence[Row]) -> int:
         count = len(row.texts)
         if count == 1 and not (width == 2 and min(row.columns) > min(below.columns) and below.has_values):
             continue
+        if _is_comment(row, rows[index + 1 :]):
+            continue
         if _is_label(row, below, width) or (
             count < len(below.texts) and _is_preamble(row, *rows[index + 1 :])
         ):
@@ -97,6 +99,16 @@ def _header_index(rows: Sequence[Row]) -> int:
             continue
         return index
     return len(rows) - 1 if len(rows) < _LOOKAHEAD else 0
+
+
+def _is_comment(row: Row, following: Sequence[Row]) -> bool:
+    """Programs write `# ` before their remarks, but some also before the header itself."""
+    table = [below for below in following if not below.cell(0).startswith("#")]
+    if not row.cell(0).startswith("# ") or len(table) < 2:
+        return False
+    return following[0] is not table[0] or (
+        not table[0].has_values and all(it.has_values for it in table[1:])
+    )
 
 
 def _is_label(row: Row, below: Row, width: int) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 
-from selectolax.lexbor import LexborHTMLParser
+from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from rejoinder.ingest.readers.source import SourceFile
 
@@ -11,9 +11,11 @@ _DECLARED = re.compile(rb"""<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=
 _SELF_CLOSED = re.compile(r"<(title|script|style|textarea|iframe|a|video|audio)(?:\s[^<>]*+(?<=/)|/)>", re.I)
 _NEVER_TEXT = (
     "script, style, noscript, template, svg, canvas, iframe, video, audio, select, textarea, "
-    "annotation, rt, rp, form button, a.headerlink, sup.reference, .mw-cite-backlink"
+    "annotation, rt, rp, a.headerlink, sup.reference, .mw-cite-backlink, "
+    "form button:not([aria-expanded]):not([aria-controls])"
 )
 _HIDING_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.I)
+_FOLD_NAME = re.compile(r"accordion|answer|collaps|faq|tab-?(?:content|pane)", re.I)
 
 
 def parse(source: SourceFile) -> LexborHTMLParser:
@@ -27,10 +29,19 @@ def parse(source: SourceFile) -> LexborHTMLParser:
         node
         for node in page.css("body [hidden], body [style]")
         if ("hidden" in node.attrs or _HIDING_STYLE.search(node.attrs.get("style") or ""))
-        and node.attrs.get("hidden") != "until-found"
-        and node.attrs.get("role") not in ("tabpanel", "region")
         and node.id not in controlled
+        and not _is_folded(node)
     ]
     for node in [*page.css(_NEVER_TEXT), *hidden]:
         node.decompose(recursive=False)
     return page
+
+
+def _is_folded(node: LexborNode) -> bool:
+    if node.attrs.get("hidden") == "until-found" or node.attrs.get("role") in ("tabpanel", "region"):
+        return True
+    before = node.prev
+    while before is not None and not before.is_element_node:
+        before = before.prev
+    is_asked = before is not None and before.tag == "button" and before.text(strip=True).endswith(("?", "？"))
+    return is_asked or bool(_FOLD_NAME.search(node.attrs.get("class") or ""))

@@ -33,6 +33,14 @@ def read_html(source: SourceFile) -> Extracted:
 
 def _remove_menus(page: LexborHTMLParser) -> None:
     in_content = {node.mem_id for node in page.css(f":is({_CONTENT}) :is({_SURROUNDINGS})")}
+    # A page without such parts has its title block and its notes right among its paragraphs.
+    if page.css_first("main, [role=main], article") is None:
+        beside_text = {node.parent.mem_id for node in page.css("p") if node.parent}
+        in_content |= {
+            node.mem_id
+            for node in page.css("header:has(h1), aside")
+            if node.parent and node.parent.mem_id in beside_text and node.css_first("a[href]") is None
+        }
     surroundings = [node for node in page.css(_SURROUNDINGS) if node.mem_id not in in_content]
     named = [node for node in page.css("body [class], body [id]") if _is_menu(node)]
     for node in [*page.css(_MENUS), *surroundings, *named]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from selectolax.lexbor import LexborNode
 
 from rejoinder.ingest.blocks import Block
-from rejoinder.ingest.readers.lines import raised
+from rejoinder.ingest.readers.lines import raised, struck
 from rejoinder.ingest.readers.tables import one_line
 from rejoinder.ingest.readers.text import join_lists
 from rejoinder.ingest.readers.web.table import holds_data, table_blocks
@@ -18,6 +18,7 @@ _BREAKS = {
     "details", "div", "dl", "dt", "fieldset", "figcaption", "figure", "footer", "form", "header", "hr",
     "legend", "li", "main", "p", "pre", "section", "summary", "table", "td", "th", "tr",
 }  # fmt: skip
+_STRUCK = {"del", "s", "strike"}
 _MAX_INDENT = 8
 
 
@@ -58,6 +59,8 @@ class _Walk:
             self._pieces.append("\n")
         elif tag == "sup":
             self._pieces.append(raised(node.text()))
+        elif tag in _STRUCK:
+            self._pieces.append(struck(one_line(node.text(separator=" "))))
         elif tag in _BREAKS:
             self.flush()
             return self._enter_block(node, tag)
@@ -74,6 +77,8 @@ class _Walk:
             self._lists.pop()
         elif node.tag == "li":
             self._marker = ""
+        elif node.tag == "button":
+            self._pieces.append(" ")
 
     def flush(self) -> None:
         text = "".join(self._pieces).replace("\xad", "")
