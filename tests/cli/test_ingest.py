@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from structlog.testing import capture_logs
 
 from rejoinder.cli import main
-from tests.support.servers import command_line, free_port
+from tests.support.servers import command_line, eventually, free_port
 
 
 @pytest.fixture(autouse=True)
@@ -162,3 +162,15 @@ def test_without_a_server_and_beside_one(launch, tmp_path):
     assert "Harbour" in server.client.knowledge.search("guest network")[0].content
     assert run("ingest", folder).stdout == "1 replaced.\n"
     assert "Meadow" in server.client.knowledge.search("guest network")[0].content
+
+    (stale := tmp_path / "data" / "index" / "stale").touch()
+    assert run("reindex").returncode == 0
+    eventually(lambda: not stale.exists())
+    assert "Meadow" in server.client.knowledge.search("guest network")[0].content
+
+
+def test_replacing_another_folders_file_is_pointed_out(ingest, tmp_path):
+    ingest(write(tmp_path / "hr", {"faq.md": "Leave."}))
+    result = ingest(write(tmp_path / "it", {"faq.md": "Laptops."}))
+    assert "Warning faq.md: It replaces the file of this name from " in result.stdout
+    assert ingest(write(tmp_path / "it", {"faq.md": "Phones."})).stdout == "1 replaced.\n"

@@ -1,6 +1,6 @@
 """Changes to documents that both ingestion and conversations make."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from sqlalchemy import ColumnElement
@@ -8,7 +8,8 @@ from sqlmodel import Session, col, delete, update
 
 from rejoinder.platform.clock import now
 from rejoinder.platform.database import Database
-from rejoinder.platform.search import replace_chunks
+from rejoinder.platform.ids import new_id
+from rejoinder.platform.tables.chunks import Chunk, IndexChange
 from rejoinder.platform.tables.documents import Document
 from rejoinder.platform.tables.jobs import UNFINISHED, JobFile
 
@@ -32,6 +33,18 @@ def cancel_files(session: Session, which: ColumnElement[bool], reason: str | Non
     return session.exec(cancelled.values(values)).rowcount
 
 
+def set_chunks(session: Session, document: Document, chunks: Sequence[Chunk] | None) -> None:
+    """`replace_chunks`, whose package is too heavy for a command that may find nothing to change."""
+    from rejoinder.platform.search import replace_chunks
+
+    replace_chunks(session, document, chunks)
+
+
+def outdate_indexes(session: Session) -> None:
+    """An index whose bookmark is not in the log builds itself afresh, in whichever process holds it."""
+    session.exec(update(IndexChange).values(stamp=new_id()))
+
+
 def remove_document(session: Session, document: Document) -> None:
     """Remove its chunks, text and originals, and cancel the uploads of it that are not finished.
 
@@ -40,5 +53,5 @@ def remove_document(session: Session, document: Document) -> None:
     its_files = col(JobFile.document_id) == document.id
     cancel_files(session, its_files, "The document was deleted.")
     session.exec(update(JobFile).where(its_files).values(original_id=None))
-    replace_chunks(session, document, [])
+    set_chunks(session, document, [])
     session.exec(delete(Document).where(col(Document.id) == document.id))

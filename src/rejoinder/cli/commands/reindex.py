@@ -8,10 +8,13 @@ from rejoinder.cli import options
 @click.command()
 @options.data_dir
 def command(data_dir: Path | None) -> None:
-    """Build the search index afresh from the database."""
+    """Build the search index afresh from the database, whether or not a server is running."""
     import asyncio
+    from contextlib import closing
 
+    from rejoinder.platform.database import open_database
     from rejoinder.platform.database.opening import SQLITE_FILE
+    from rejoinder.platform.documents import outdate_indexes
     from rejoinder.platform.logs import configure_logging
     from rejoinder.platform.settings import load_settings
     from rejoinder.platform.stores import DataFolderBusyError, open_stores
@@ -30,7 +33,8 @@ def command(data_dir: Path | None) -> None:
     try:
         asyncio.run(rebuild())
     except DataFolderBusyError:
-        raise click.ClickException(
-            f"A server is using the index in {settings.data_dir}. Stop it first."
-        ) from None
-    click.echo("The index was rebuilt.")
+        with closing(open_database(settings)) as database, database.transaction(writing=True) as session:
+            outdate_indexes(session)
+        click.echo("The running server is rebuilding its index. Searches wait until it has finished.")
+    else:
+        click.echo("The index was rebuilt.")

@@ -13,9 +13,9 @@ from sqlmodel import Session, col, delete, insert, select, update
 
 from rejoinder.ingest.documents.originals import Receiver, drop_originals
 from rejoinder.platform.clock import now
+from rejoinder.platform.documents import set_chunks
 from rejoinder.platform.errors import ConflictError
 from rejoinder.platform.ids import new_id
-from rejoinder.platform.search import replace_chunks
 from rejoinder.platform.tables.chunks import Chunk
 from rejoinder.platform.tables.documents import Document, DocumentText, Original
 from rejoinder.schemas.knowledge import Outcome
@@ -96,7 +96,7 @@ def settle_unread(session: Session, document: Document, version: Version) -> Out
     _adopt(document, version)
     if relabelled:
         document.updated_at = now()
-        replace_chunks(session, document, None)
+        set_chunks(session, document, None)
     return "unchanged"
 
 
@@ -113,7 +113,7 @@ def publish(session: Session, document: Document, version: Version, content: Con
     document.status, document.encoding = "ready", version.encoding
     document.title, document.warnings = content.title, content.warnings
     document.chunk_count = len(content.chunks)
-    replace_chunks(session, document, content.chunks)
+    set_chunks(session, document, content.chunks)
     return "replaced" if replacing else "added"
 
 

@@ -103,6 +103,7 @@ class _Feeder:
                 self.report.outcomes["unchanged"] += 1
             else:
                 files.append((item.name, data))
+                self._warn_of_namesake(item, data)
         self._done += len(batch) - len(files)
         return files
 
@@ -155,6 +156,17 @@ class _Feeder:
             return False
         same_labels = stored.origin == item.origin and options.metadata in (None, stored.metadata)
         return same_labels and stored.sha256 == hashlib.sha256(data).hexdigest()
+
+    def _warn_of_namesake(self, item: Item, data: bytes) -> None:
+        stored = self._stored.get(item.name)
+        if not stored or not stored.origin or not item.origin or stored.origin == item.origin:
+            return
+        if stored.sha256 != hashlib.sha256(data).hexdigest():
+            warning = (
+                f"It replaces the file of this name from {stored.origin}. "
+                "To keep both, ingest a folder that holds both, or use two knowledge bases."
+            )
+            self.report.warnings.append((item.name, warning))
 
     async def _poll(self, job_id: str) -> None:
         job = await _patiently(lambda: self._destination.job(job_id, files=False))

@@ -5,13 +5,15 @@ import mimetypes
 import time
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
-
-import httpx
+from typing import TYPE_CHECKING
 
 from rejoinder.ingest.feeding.scanning import LARGEST_FILE_MB, Found, Item
 from rejoinder.ingest.names import document_name
 from rejoinder.ingest.readers import MEGABYTE, supported_suffixes
 from rejoinder.platform.errors import InvalidInputError
+
+if TYPE_CHECKING:
+    import httpx
 
 _SILENCE_SECONDS = 30
 _WHOLE_SECONDS = 600
@@ -23,6 +25,8 @@ def is_url(text: str) -> bool:
 
 def fetch(urls: Sequence[str], found: Found, scratch: Path) -> None:
     """Add each address to `found`, as a file in the `scratch` folder or as a failure."""
+    import httpx
+
     with httpx.Client(
         follow_redirects=True, timeout=_SILENCE_SECONDS, headers={"User-Agent": "rejoinder"}
     ) as http:
@@ -35,7 +39,7 @@ def fetch(urls: Sequence[str], found: Found, scratch: Path) -> None:
                 found.failed.append((url, f"It could not be fetched: {str(error) or type(error).__name__}"))
 
 
-def _download(http: httpx.Client, url: httpx.URL, target: Path) -> Item:
+def _download(http: "httpx.Client", url: "httpx.URL", target: Path) -> Item:
     deadline = time.monotonic() + _WHOLE_SECONDS
     with http.stream("GET", url) as response, target.open("wb") as file:
         if not response.is_success:
@@ -54,7 +58,7 @@ def _download(http: httpx.Client, url: httpx.URL, target: Path) -> Item:
     return Item(_name(url, media_type), target.read_bytes, len(data), encoding=encoding)
 
 
-def _name(url: httpx.URL, media_type: str) -> str:
+def _name(url: "httpx.URL", media_type: str) -> str:
     """Host and path. A query may hold a secret, so only its digest tells two such addresses apart."""
     path = url.path + "index" if url.path.endswith("/") else url.path
     suffix = PurePosixPath(path).suffix

@@ -2,6 +2,7 @@ import asyncio
 from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import structlog
 
@@ -12,13 +13,15 @@ from rejoinder.ingest.jobs.desk import JobDesk
 from rejoinder.ingest.jobs.destination import StoreDestination
 from rejoinder.ingest.jobs.dispatch import open_dispatch
 from rejoinder.ingest.jobs.pipeline import Pipeline
-from rejoinder.ingest.jobs.runner import run_worker
+from rejoinder.ingest.jobs.runner import follow_changes, run_worker
 from rejoinder.platform.database import Database
 from rejoinder.platform.documents import write_documents
-from rejoinder.platform.encoders import Encoders
-from rejoinder.platform.search import Search
 from rejoinder.platform.settings import Settings
 from rejoinder.schemas.knowledge import UploadOptions
+
+if TYPE_CHECKING:
+    from rejoinder.platform.encoders import Encoders
+    from rejoinder.platform.search import Search
 
 log = structlog.get_logger()
 
@@ -33,7 +36,7 @@ class Ingestion:
     """Only while `running`."""
 
     def __init__(
-        self, settings: Settings, database: Database, encoders: Encoders, search: Search | None
+        self, settings: Settings, database: Database, encoders: "Encoders", search: "Search | None"
     ) -> None:
         self._settings = settings
         self._database = database
@@ -48,9 +51,19 @@ class Ingestion:
             dispatch = await stack.enter_async_context(open_dispatch(self._settings))
             self.jobs = JobDesk(self._settings, self._database, dispatch)
             stack.push_async_callback(self._pipeline.close)
+            changed = asyncio.Event()
+            if self._search:
+                await stack.enter_async_context(follow_changes(self._search.catch_up, changed))
             if self._settings.worker:
                 await stack.enter_async_context(
-                    run_worker(self._settings, self._database, self._pipeline, dispatch, self._search)
+                    run_worker(
+                        self._settings,
+                        self._database,
+                        self._pipeline,
+                        dispatch,
+                        on_change=changed.set,
+                        holds_store=bool(self._search) and not self._database.dialect.shared,
+                    )
                 )
             yield
 

@@ -2,18 +2,23 @@
 
 import asyncio
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from rejoinder.ingest.chunking import Chunker
 from rejoinder.ingest.documents import Content
 from rejoinder.ingest.readers import ReadOptions
-from rejoinder.ingest.sandbox import Sandbox
 from rejoinder.platform.database import Database
-from rejoinder.platform.encoders import Encoders
 from rejoinder.platform.settings import Settings
+
+if TYPE_CHECKING:
+    from rejoinder.platform.encoders import Encoders
 
 
 class Pipeline:
-    def __init__(self, settings: Settings, database: Database, encoders: Encoders) -> None:
+    def __init__(self, settings: Settings, database: Database, encoders: "Encoders") -> None:
+        # A run of `rejoinder ingest` that finds no change does without these, and without the models.
+        from rejoinder.ingest.chunking import Chunker
+        from rejoinder.ingest.sandbox import Sandbox
+
         self._chunker = Chunker(database, encoders)
         # One more than a worker can occupy, so that an attachment never waits for a long scan.
         self._sandboxes = [Sandbox(settings) for _ in range(settings.worker_files + 1)]

@@ -11,7 +11,6 @@ from rejoinder.ingest.jobs.dispatch import Dispatch, open_dispatch
 from rejoinder.ingest.jobs.pipeline import Pipeline
 from rejoinder.ingest.jobs.runner import run_worker
 from rejoinder.platform.database import Database, open_database
-from rejoinder.platform.encoders import Encoders
 from rejoinder.platform.settings import Settings
 from rejoinder.schemas.knowledge import UploadOptions
 
@@ -35,12 +34,14 @@ class _Standalone(StoreDestination):
         return await super().upload(files, options)
 
     async def start_worker(self) -> None:
+        from rejoinder.platform.encoders import Encoders
+
         encoders = await asyncio.to_thread(Encoders.open, self._settings)
         self._stack.push_async_callback(asyncio.to_thread, encoders.close)
         pipeline = Pipeline(self._settings, self._database, encoders)
         self._stack.push_async_callback(pipeline.close)
         await self._stack.enter_async_context(
-            run_worker(self._settings, self._database, pipeline, self._dispatch, None)
+            run_worker(self._settings, self._database, pipeline, self._dispatch)
         )
         self._working = True
 
