@@ -13,6 +13,7 @@ from rejoinder.platform.search import sentence_spans, split_sentences
         ["She moved to the U.S. Navy yard.", "He stayed in the U.S.", "The rest left."],
         ['He said "Stop."', "Then he left (at last.)", "Nobody followed."],
         ["Returns are free. [1]", "Repairs are not [2].", "Ask us. [1][2]"],
+        ["See Fed. R. Civ. P. 12.", "Then file."],
         ["1. Open the lid.", "Lift the filter."],
         ["Edit config.yaml at example.com, version 2.1.", "iPhones need no change."],
         ["Es öffnet am 3. Mai, z. B. um 9 Uhr.", "Danach ist es zu."],

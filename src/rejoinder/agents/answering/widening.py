@@ -58,7 +58,8 @@ def _is_label(outline: Outline, at: int) -> bool:
     if entry.unit.kind not in ("paragraph", "list"):
         return False
     alone = entry.unit.kind == "paragraph" and len(outline.block(at)) == 1 and at + 1 in outline.section(at)
-    bare = len(entry.text.split()) <= 12 and not _ENDS.search(entry.text) and ":" not in entry.text
+    is_short = len(entry.text.split()) <= 12 or entry.text.isupper() or entry.text.istitle()
+    bare = is_short and not _ENDS.search(entry.text) and ":" not in entry.text
     return bool(_ASKS.search(entry.text)) or (alone and bare)
 
 

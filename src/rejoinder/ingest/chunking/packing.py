@@ -74,6 +74,9 @@ def _even_parts(pieces: list[Piece], target: int, room: int) -> list[list[Piece]
             size = 0
         parts[-1].append(piece)
         size += piece.tokens
+    # A few left-over words mean nothing alone.
+    if len(parts) > 1 and size < target // 6 and _tokens(parts[-2]) + size <= room:
+        parts[-2:] = [parts[-2] + parts[-1]]
     return parts
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import qdrant_edge as edge
 import structlog
 
-from rejoinder.platform.errors import UnavailableError
+from rejoinder.platform.errors import StorageFullError, UnavailableError
 from rejoinder.platform.index.interface import (
     DENSE,
     KEYWORD_FIELDS,
@@ -25,6 +25,7 @@ from rejoinder.platform.index.interface import (
 from rejoinder.platform.index.optimising import Optimisation
 
 _SAVE_AFTER_SECONDS = 5
+_SPARE_BYTES = 8_000_000
 OPTIMISE_AFTER_POINTS = 10_000
 """Points written since the HNSW graph was last built. Each query scans them one by one."""
 
@@ -60,6 +61,7 @@ class EdgeIndex:
             self._release()
             shutil.rmtree(self._folder, ignore_errors=True)
             self._shard_folder.mkdir(parents=True)
+            self._require_room(2 * _SPARE_BYTES)
             config = edge.EdgeConfig(
                 vectors={DENSE: edge.EdgeVectorParams(self._dimensions, edge.Distance.Dot)},
                 sparse_vectors={SPARSE: edge.EdgeSparseVectorParams(modifier=edge.Modifier.Idf)},
@@ -126,11 +128,20 @@ class EdgeIndex:
 
     def _update(self, operation: edge.UpdateOperation) -> None:
         with self._failures_as_outage():
+            self._require_room(_SPARE_BYTES)
             self._cancel_saving()
             self._bookmark_file.unlink(missing_ok=True)
             self._open_shard().update(operation)
             if self._optimisation:
                 self._optimisation.note(operation)
+
+    def _require_room(self, size: int) -> None:
+        # Edge writes to sparse files through memory maps, where a full disk is no error but a SIGBUS.
+        if shutil.disk_usage(self._folder).free < size:
+            raise StorageFullError(
+                "The search index cannot grow: the data folder's disk is full. Free some space.",
+                retry_after=30,
+            )
 
     def _when_idle(self) -> None:
         try:
@@ -149,6 +160,7 @@ class EdgeIndex:
     def _adopt(self, optimisation: Optimisation, points: int) -> None:
         self._optimisation = None
         try:
+            self._require_room(2 * _SPARE_BYTES)
             if copy := optimisation.completed_copy():
                 whole = bool(self._saving) or self._bookmark_file.exists()
                 self._bookmark_file.unlink(missing_ok=True)

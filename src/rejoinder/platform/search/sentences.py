@@ -61,6 +61,9 @@ def _ends_sentence(text: str, start: int, boundary: regex.Match[str]) -> bool:
     word = last[0].lower()
     if _BEFORE_A_NAME.fullmatch(word) or (_BEFORE_A_NUMBER.fullmatch(word) and upcoming[0] in "0123456789(["):
         return False
+    # A run of abbreviations, as in "Fed. R. Civ. P. 12".
+    if len(word) <= 5 and last[0].istitle() and len(upcoming) == 1 and text.startswith(".", following.end()):
+        return False
     if word.replace(".", "").isdigit():
         earlier = before[: last.start()].split()
         # A list's marker, or a German ordinal.
