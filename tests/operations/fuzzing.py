@@ -15,9 +15,7 @@ def fuzz(server, folder, *options, real_ids):
     assert not server.services.settings.outbound_hosts
     config = folder / "schemathesis.toml"
     known = _make_things(server) if real_ids else {}
-    config.write_text(
-        "[parameters]\n" + "".join(f'"path.{name}" = "{value}"\n' for name, value in known.items())
-    )
+    config.write_text("[parameters]\n" + "".join(f'"{name}" = "{value}"\n' for name, value in known.items()))
     command = [
         *(sys.executable, "-m", "schemathesis.cli", "--config-file", config),
         *(
@@ -41,11 +39,12 @@ def _make_things(server):
     session = start_flow(server, "book_callback")
     chat(server, session="talk")
     return {
-        "session_id": session,
-        "conversation_id": "talk",
-        "agent_id": "support",
-        "flow_id": "book_callback",
-        "user_id": "local",
-        "job_id": job["id"],
-        "document_id": job["files"][0]["document_id"],
+        "path.session_id": session,
+        "path.conversation_id": "talk",
+        "path.agent_id": "support",
+        "path.flow_id": "book_callback",
+        "body.flow_id": "book_callback",
+        "path.user_id": "local",
+        "path.job_id": job["id"],
+        "path.document_id": job["files"][0]["document_id"],
     }

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
-from tests.operations.crashes import QUICK_RECOVERY, Load, assert_sound
+from tests.operations.crashes import QUICK_RECOVERY, Load, assert_sound, text_of
 from tests.operations.processes import ANSWER, assert_try_later, chat, messages_in
 from tests.support.documents import SHOP
 from tests.support.servers import ServerProcess, command_line, eventually
@@ -79,3 +79,16 @@ def test_a_full_disk_is_named_loses_nothing_and_heals(small_disk):
         assert server.upload({"cards.txt": "Gift cards never expire."})["status"] == "succeeded"
         assert server.http.get("/api/v1/documents").json()["total"] == len(SHOP) + 1
     assert_sound(disk / "data")
+
+
+def test_a_disk_that_fills_before_the_index_has_caught_up_does_not_kill_the_server(small_disk, tmp_path):
+    disk, mounted = small_disk
+    if not mounted:
+        pytest.skip("mounting a small disk needs root")
+    lockers = tmp_path / "lockers.md"
+    lockers.write_text("".join(f"# Row {number}\n\n{text_of(number)}\n\n" for number in range(30)))
+    with ServerProcess({"data_dir": disk / "data", "worker": False}, tmp_path / "log") as server:
+        subprocess.run(command_line("ingest", lockers, "--data-dir", disk / "data"), check=True)
+        with filled(disk):
+            assert_try_later(server.http.post("/api/v1/search", json={"query": "K7X"}), "space")
+        assert server.client.knowledge.search("K7X")[0].content == text_of(7)

@@ -17,7 +17,7 @@ def test_one_server_on_sqlite(tmp_path):
         load.survive([server] * KILLS)
         load.assert_all_there_once(server)
     assert_sound(tmp_path)
-    print(load)  # noqa: T201
+    print(load)
 
 
 def test_two_replicas_and_two_workers_on_postgresql(tmp_path):
@@ -30,4 +30,4 @@ def test_two_replicas_and_two_workers_on_postgresql(tmp_path):
             load.survive(victims)
             for replica in replicas:
                 load.assert_all_there_once(replica)
-    print(load)  # noqa: T201
+    print(load)

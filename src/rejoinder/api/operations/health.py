@@ -8,6 +8,7 @@ from rejoinder import __version__
 from rejoinder.api.http import Call, allow
 from rejoinder.platform.access import Access
 from rejoinder.platform.errors import RejoinderError, UnavailableError
+from rejoinder.platform.search import Search
 
 PATIENCE_SECONDS = 3
 
@@ -17,11 +18,20 @@ async def faults(request: Call) -> dict[str, str | None]:
     services = request.services
     checks: dict[str, Awaitable[object]] = {
         "database": services.stores.database.read(lambda session: session.exec(select(1)).one()),
-        "index": services.stores.search.check(),
+        "index": _check_index(services.stores.search),
     }
     if services.redis:
         checks["redis"] = services.events.check()
     return dict(zip(checks, await asyncio.gather(*map(_fault, checks, checks.values())), strict=True))
+
+
+async def _check_index(search: Search) -> None:
+    try:
+        await search.check()
+    except UnavailableError:
+        # A search would mend the index, but a load balancer sends none until this check passes.
+        await search.catch_up()
+        await search.check()
 
 
 async def _fault(name: str, check: Awaitable[object]) -> str | None:
