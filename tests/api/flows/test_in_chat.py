@@ -87,13 +87,23 @@ def test_a_chat_asks_again_and_goes_on_after_the_flow(server):
     assert say(REFUNDS).has_relevant_content
 
 
-def test_the_flow_routes_read_any_conversation_and_continue_one_that_has_a_run(server):
-    session = server.client.chat("hello").session_id
-    assert server.client.flows.state(session).flow_id is None
+def test_the_flow_routes_read_and_continue_a_conversation_that_never_had_a_flow(server):
+    flows, session = server.client.flows, server.client.chat("hello").session_id
+    assert flows.state(session).flow_id is None
+
+    answered = flows.send(session, REFUNDS, idempotency_key="once")
+    assert (answered.flow_id, answered.current_state, answered.flow_completed) == (None, None, False)
+    assert answered.sources
+    assert answered.message.text == answered.answer == server.client.chat(REFUNDS).response
+    assert flows.send(session, REFUNDS, idempotency_key="once") == answered
+    assert flows.state(session).message == answered.message
+
+    with pytest.raises(ApiError, match="Invalid request body"):
+        flows.send(session, " ")
     with pytest.raises(ApiError, match="No flow has run"):
-        server.client.flows.send(session, "Ada")
-    server.client.chat("I want to sign up", session)
-    assert server.client.flows.send(session, "cancel").flow_cancelled
+        flows.reset(session)
+    assert flows.send(session, "I want to sign up").current_state == "ask_name"
+    assert flows.send(session, "cancel").flow_cancelled
 
 
 def test_the_agents_contract_gets_quick_replies_and_a_trace_of_states(server):
