@@ -189,3 +189,60 @@ async def test_command_words_are_settings():
     talk = await form("cancel", flow_cancel_words=("annuler",))
     assert talk.run.data["name"] == "cancel"
     assert (await talk.say("Annuler")).kind == "cancelled"
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("I'm Ann Lee", "Ann Lee"),
+        ("Hi, this is Jean-Luc.", "Jean-Luc"),
+        ("call me Ludwig van Beethoven!", "Ludwig van Beethoven"),
+        ("Im Soo-jung", "Im Soo-jung"),
+        ("I am not telling", "I am not telling"),
+    ],
+)
+async def test_an_introduction_gives_the_name_alone(text, name):
+    assert (await (await form()).say(text)).run.data["name"] == name
+
+
+async def test_an_introduction_is_kept_whole_where_no_name_was_asked_for():
+    assert (await (await form(*FILLED[:2])).say("It's Broken")).run.data["problem"] == "It's Broken"
+
+
+@pytest.mark.parametrize(
+    "replies",
+    [
+        ("Oops, wrong email", "new@example.com"),
+        ("No, that's the wrong email.", "new@example.com"),
+        ("yes, but change my email to new@example.com",),
+    ],
+)
+async def test_a_confirmation_takes_a_complaint_or_a_reservation_as_a_correction(replies):
+    run = (await (await form(*FILLED)).say(*replies)).run
+    assert (run.state, run.data["email"]) == ("confirm", "new@example.com")
+
+
+async def test_a_description_with_a_number_in_it_corrects_no_earlier_number():
+    count = ask("How many?", "why", validation={"type": "number"}, save_as="count")
+    talk = await started({"count": count, "why": ask(save_as="why")})
+    outcome = await talk.say("2", "make it 4 pairs", "Actually it's 3 weeks old")
+    assert outcome.run.data == {"count": 4, "why": "Actually it's 3 weeks old"}
+
+
+@pytest.mark.parametrize(
+    ("text", "stored"),
+    [
+        ("I'd like economy, please", "Economy"),
+        ("business class", "Business"),
+        ("I'll take the premium economy class", "Premium Economy"),
+        ("not business", None),
+        ("I don't want economy", None),
+        ("economy or business", None),
+        ("business lounge", None),
+        ("I have 2", None),
+    ],
+)
+async def test_a_choice_is_found_in_a_sentence_that_says_nothing_else(text, stored):
+    rules = {"enum": ["Economy", "Premium Economy", "Business"]}
+    talk = await started({"q": ask("Which class: economy or business?", validation=rules, save_as="seat")})
+    assert (await talk.say(text)).run.data.get("seat") == stored

@@ -14,6 +14,10 @@ _POSITION = re.compile(
 )
 _QUANTITY = re.compile(r"[-+]?\d[\d.,]*(?:[-+ –]|\Z)")
 _SIGNED_OR_DECIMAL = re.compile(r"\A[-+]\d|\d[.,]\d")
+_WISH = re.compile(
+    r"(?:(?:i|we) (?:want|need|would like|prefer|choose|pick|have)|(?:id|wed) (?:like|prefer)"
+    r"|(?:ill|well|lets) (?:take|have|go with|go for)|its|it is)(?: about)? "
+)
 _PLAIN_YES_OR_NO = {"yes", "y", "true", "no", "n", "false", "ja", "nein", "oui", "non", "sí"}
 
 
@@ -62,6 +66,21 @@ def pick_by_opening(text: str, choices: Sequence[Choice]) -> Choice | None:
         for choice in choices
         if any(words_of(part)[: len(said)] == said for part in choice.label.split(","))
     )
+
+
+def pick_in_sentence(text: str, choices: Sequence[Choice], question: str) -> Choice | None:
+    """ "I'd like economy", or "business class" for "Which class?". Any other word may change the meaning."""
+    if "?" in text or _SIGNED_OR_DECIMAL.search(text):
+        return None
+    said = " ".join(without_courtesy(text))
+    words = said[wish.end() if (wish := _WISH.match(said)) else 0 :].split()
+    words = words[1:] if words[:1] in (["a"], ["an"], ["the"]) else words
+    if found := pick(" ".join(words), choices, by_position=False):
+        return found
+    named = {word for choice in choices for word in words_of(f"{choice.label} {as_text(choice.value)}")}
+    if words and words[-1] in {word for word in words_of(question) if len(word) > 3} - named:
+        return pick(" ".join(words[:-1]), choices, by_position=False)
+    return None
 
 
 def _by_position(text: str, choices: Sequence[Choice]) -> Choice | None:

@@ -14,11 +14,21 @@ _STATEMENT = re.compile(
     re.IGNORECASE,
 )
 _REQUEST = re.compile(
+    r"(?:(?:yes|yeah|ok|okay),? but )?"
     r"(?:please |can you |can i |could you |i want to |i need to |i['’]d like to )?"
     rf"(?:change|update|correct|fix|set) (?:{_OWNER})?{_SUBJECT}(?: to (?P<value>.+)|(?: please)?[.!?]?)",
     re.IGNORECASE,
 )
 _UNNAMED = re.compile(r"(?:i meant|make (?:it|that)) (?P<value>.+)", re.IGNORECASE)
+_WRONG = re.compile(
+    r"(?:(?:that['’]?s|that is|it['’]?s) )?(?:the )?wrong (?P<subject>[\w -]{1,40})[.!]?", re.IGNORECASE
+)
+_INTRODUCTION = re.compile(
+    r"(?:(?:hi|hello|hey|sure)[,.!]? )?(?:i['’]m|i am|it['’]?s|it is|this is|(?:you can )?call me) "
+    r"(?P<name>[\w'’.-]+(?: [\w'’.-]+){0,3})!?",
+    re.IGNORECASE,
+)
+_PERSONAL_NAME = vocabulary("name first last full given")
 _COMPLAINT = re.compile(r"(?:wrong|incorrect|misspel\w+|not (?:right|correct))\Z", re.IGNORECASE)
 _NO_VALUE = re.compile(r"(?:not|no longer|still|never|that|being|missing|broken|showing)\b", re.IGNORECASE)
 _OLD_VALUE = re.compile(r", not .*")
@@ -59,6 +69,8 @@ def read_correction(text: str, openers: Iterable[str]) -> Correction | None:
         return Correction(subject_words(request["subject"]), _value(request["value"]), announced=True)
     if unnamed := _UNNAMED.fullmatch(rest):
         return Correction(frozenset(), _value(unnamed["value"]), announced=True)
+    if (wrong := _WRONG.fullmatch(rest)) and (subject := subject_words(wrong["subject"])):
+        return Correction(subject, None, announced=bool(opener))
     if not (statement := _STATEMENT.fullmatch(rest)):
         return None
     value = _value(statement["value"]) or ""
@@ -66,6 +78,15 @@ def read_correction(text: str, openers: Iterable[str]) -> Correction | None:
     if _COMPLAINT.match(value):
         return Correction(subject, None, announced)
     return None if _NO_VALUE.match(value) else Correction(subject, value, announced)
+
+
+def introduced_name(text: str, fields: Iterable[str]) -> str | None:
+    """The name in "I'm Ann Lee", where a field is a person's name. Capitals tell it from "I'm busy"."""
+    if not any("name" in words and words <= _PERSONAL_NAME for words in map(subject_words, fields)):
+        return None
+    match = _INTRODUCTION.fullmatch(" ".join(text.split()))
+    words = match["name"].split() if match else []
+    return _value(" ".join(words)) if words and words[0][0].isupper() and words[-1][0].isupper() else None
 
 
 def subject_words(name: str) -> frozenset[str]:

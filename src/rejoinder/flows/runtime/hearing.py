@@ -1,7 +1,7 @@
 """Decides what a message is: the answer, a command, a correction or a question on the side."""
 
 from rejoinder.flows.replies.choices import Choice, pick
-from rejoinder.flows.replies.corrections import Correction, closeness, read_correction
+from rejoinder.flows.replies.corrections import Correction, closeness, introduced_name, read_correction
 from rejoinder.flows.replies.words import is_one_of, is_question, without_courtesy, words_of
 from rejoinder.flows.runtime.correcting import correct, find_answer, find_unanswered, note_ahead
 from rejoinder.flows.runtime.moving import prompt_of, take
@@ -46,6 +46,8 @@ async def _hear_typed(turn: FlowTurn, text: str, reading: Reading) -> Step | Non
         return await _accept(turn, reading)
     # Where anything would do as an answer, only a plain sign makes a message something else.
     open_ended = fits and turn.state.type != "confirmation"
+    if open_ended and (person := introduced_name(text, turn.flow.answer_fields[name])):
+        return await _accept(turn, await read_answer(turn, name, person))
     if correction := read_correction(text, turn.settings.flow_correction_words):
         if correction.value is not None and _restates(turn, correction, open_ended):
             return await _accept(turn, await read_answer(turn, name, correction.value))
@@ -78,6 +80,10 @@ async def _target(turn: FlowTurn, correction: Correction, open_ended: bool) -> t
     if state is None:
         return None
     if open_ended and correction.value is not None:
+        # "Actually it's 3 weeks old" describes something, though it can be read as a number.
+        wordy = len(correction.value.split()) > 2
+        if wordy and not correction.subject and rules_of(turn, state).kind == "number":
+            return None
         # "Actually the issue is on the login page" names the issue, but picks none of its choices.
         reading = await read_answer(turn, state, correction.value)
         if not (reading.faults or has_exit(turn, state, reading)):

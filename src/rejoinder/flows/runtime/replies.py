@@ -1,7 +1,7 @@
 """What a message would be worth as the answer to one state."""
 
 from rejoinder.flows.file.rules import Rules
-from rejoinder.flows.replies.choices import Choice, pick, pick_by_opening, pick_yes_or_no
+from rejoinder.flows.replies.choices import Choice, pick, pick_by_opening, pick_in_sentence, pick_yes_or_no
 from rejoinder.flows.replies.words import is_one_of, words_of, yes_or_no
 from rejoinder.flows.runtime.moving import choose_exit, prompt_of, values_with_reply
 from rejoinder.flows.runtime.turn import FlowTurn
@@ -72,7 +72,12 @@ async def read_answer(turn: FlowTurn, name: str, text: str) -> Reading:
             if has_exit(turn, name, plain):
                 return plain
         reading = await turn.read(text, rules)
-        if has_exit(turn, name, reading) or (choice := pick_by_opening(text, choices)) is None:
+        if has_exit(turn, name, reading):
+            return reading
+        choice = pick_by_opening(text, choices)
+        if choice is None and not confirming:
+            choice = pick_in_sentence(text, choices, state.message.text)
+        if choice is None:
             return reading
     reading = await turn.read(choice.value, rules)
     # A button that the state offers is a valid answer, even "Skip" beside a question for an email address.
