@@ -221,3 +221,35 @@ def test_a_label_above_several_columns_names_each(blocks):
     [(_, table)] = blocks("a.pdf", pdf(cells + rules))
     names = [f"{year} sales {good}" for year in (2023, 2024) for good in ("Tea", "Pie", "Jam")]
     assert table.split("\n")[:2] == [" | ".join(["Shop", *names]), "North | 1 | 2 | 3 | 4 | 5 | 6"]
+
+
+def test_a_footnote_mark_does_not_join_a_price(read):
+    page = [(50, 700, "Delivery costs $5"), (124.5, 704, "1", 6), (131, 700, "for each parcel.")]
+    assert read("a.pdf", pdf(page)).text == "Delivery costs $5¹ for each parcel."
+
+
+def test_a_wrapped_cell_that_is_centred_stays_in_its_row(blocks):
+    rows = {
+        700: ("Item", "About", "Price"),
+        680: ("Tap", "Brass", "1.50"),
+        648: ("Pipe", "copper and", "2.50"),
+    }
+    rows[616] = ("Hose", "Rubber", "3.50")
+    page = [(x, y, text) for y, row in rows.items() for x, text in zip((50, 120, 250), row, strict=True)]
+    assert blocks("a.pdf", pdf([*page, (120, 660, "Made of"), (120, 636, "some tin")])) == [
+        (
+            "table",
+            "Item | About | Price\nTap | Brass | 1.50\nPipe | Made of copper and some tin | 2.50\n"
+            "Hose | Rubber | 3.50",
+        )
+    ]
+
+
+def test_cells_that_stand_close_are_parted_by_their_alignment(blocks):
+    rows = [("Item", "About", "Price"), *((f"P-1{n}", "Brass tap", f"{n}.50") for n in range(4))]
+    page = [
+        (x, 700 - 16 * line, text)
+        for line, row in enumerate(rows)
+        for x, text in zip((50, 78, 250), row, strict=True)
+    ]
+    assert blocks("a.pdf", pdf(page)) == [("table", "\n".join(map(" | ".join, rows)))]

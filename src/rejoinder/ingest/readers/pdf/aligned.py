@@ -34,8 +34,9 @@ def _extends(stretch: list[_Line], line: _Line) -> bool:
         return gap < line[0].size * 2.5
     # A lone span belongs if it is the rest of a cell, which keeps out of the other columns.
     full = next(earlier for earlier in reversed(stretch) if len(earlier) > 1)
+    is_in_column = any(abs(span.left - line[0].left) < 1 for span in full[1:])
     return (
-        gap < line[0].size * 0.7
+        gap < line[0].size * (2.5 if is_in_column else 0.7)
         and sum(_overlap(span, (line[0].left, line[0].right)) > 0 for span in full) < 2
     )
 
@@ -139,6 +140,11 @@ def _row_starts(lines: list[_Line], columns: list[_Column], rules: Sequence[Box]
         lacks_label = len(line) == 1 or _nearest(line[0], columns) > 0
         signs = is_close + (is_partial and (lacks_label or is_lower)) + (is_lower or len(line) == 1)
         starts.append(has_rule or _has_figures(line) or not (rules_part_rows or signs > 1))
+    # Browsers centre a row's cells in its height, so a wrapped cell starts above its neighbours.
+    steps = [below[0].top - above[0].top for above, below in pairs]
+    for index in range(1, len(pairs)):
+        if len(lines[index]) == 1 and not ruled[index] and steps[index] < steps[index - 1] * 0.85:
+            starts[index : index + 2] = [True, False]
     return starts
 
 

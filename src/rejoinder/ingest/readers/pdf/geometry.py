@@ -1,6 +1,7 @@
 """Things on a page. Lengths are in points, and `y` grows downwards in the direction of reading."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
@@ -10,6 +11,11 @@ from rejoinder.ingest.readers.lines import LIST_MARKER, raised
 
 # A space wider than this many font sizes separates cells or columns.
 _WORD_GAP = 0.9
+# So does a narrower one, still wider than a typewriter's, that ends at the same place in so many lines.
+_CELL_GAP = 0.65
+_CELL_LINES = 4
+# At such a place, the column's widest cell may leave as little as this.
+_TIGHT_CELL_GAP = 0.4
 LEADER = "…"
 """Stands for the row of dots that leads to a page number or a price."""
 _LEFTWARD = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
@@ -128,9 +134,10 @@ def _written(span: Span, main: Span) -> str:
     return raised(span.text) if is_raised else span.text
 
 
-def runs(words: Iterable[Span], borders: Sequence[Box] = ()) -> list[Span]:
+def runs(words: Sequence[Span], borders: Sequence[Box] = ()) -> list[Span]:
     """Words joined up to the next wide gap or border. A list's marker joins its item over a tab."""
     found: list[list[Span]] = []
+    edges = Counter(round(word.left) for last, word in pairwise(words) if _are_apart(last, word, _CELL_GAP))
     for word in words:
         last = found[-1][-1] if found else None
         may_go_left = last and _LEFTWARD.search(found[-1][0].text + word.text)
@@ -139,12 +146,19 @@ def runs(words: Iterable[Span], borders: Sequence[Box] = ()) -> list[Span]:
             is_marker = opens_line and LIST_MARKER.match(f"{last.text} x") and last.text not in "-–+*"
             gap = min(_gap(word, it) for it in found[-1][-8:]) if may_go_left else word.left - last.right
             is_near = gap < max(last.size, word.size) * (4 if is_marker else _WORD_GAP)
+            if is_near and _are_apart(last, word, _TIGHT_CELL_GAP):
+                is_near = sum(edges[round(word.left) + shift] for shift in (-1, 0, 1)) < _CELL_LINES
             between = (it for it in borders if last.right < it.left < word.left)
             if is_near and not any(it.top < word.middle < it.bottom for it in between):
                 found[-1].append(word)
                 continue
         found.append([word])
     return [joined(run) for run in found]
+
+
+def _are_apart(last: Span, word: Span, gap: float) -> bool:
+    is_apart = word.left - last.right > max(last.size, word.size) * gap and _level(last, word)
+    return is_apart and len(last.text) > 1 and not LIST_MARKER.match(f"{last.text} x")
 
 
 def _gap(first: Span, second: Span) -> float:

@@ -20,7 +20,7 @@ from rejoinder.ingest.readers.pdf.hyphens import Joiner
 from rejoinder.ingest.readers.pdf.pages import read_pages
 from rejoinder.ingest.readers.pdf.paragraphs import Paragraph, mend_breaks, paragraphs
 from rejoinder.ingest.readers.source import SourceFile
-from rejoinder.ingest.readers.tables import Row, document_table, labelled_values, one_line
+from rejoinder.ingest.readers.tables import Row, document_table, is_headless, labelled_values, one_line
 from rejoinder.ingest.readers.text import join_lists
 from rejoinder.platform.errors import InvalidInputError
 
@@ -118,7 +118,11 @@ def _blocks(items: list[Paragraph | Table], joiner: Joiner) -> Iterator[Block]:
             yield Block("list", list_item(text), place=place)
         else:
             yield Block("paragraph", text, place=place)
-        last = item if isinstance(item, Table) else None
+        if isinstance(item, Table):
+            last = item
+        # The end of a cell that the page cut off does not end its table.
+        elif not (item.opens_region and item.lines[0][0].islower()):
+            last = None
 
 
 def _is_pairs(table: Table) -> bool:
@@ -130,4 +134,7 @@ def _runs_on(last: Table, table: Table) -> bool:
     """Whether a table carries on from the page before without repeating its header."""
     same_shape = len(last.rows[0]) == len(table.rows[0]) and abs(last.left - table.left) < 20
     has_new_header = Row(last.rows[-1]).has_values and not Row(table.rows[0]).has_values
-    return table.page == last.page + 1 and same_shape and table.rows[0] != last.rows[0] and not has_new_header
+    lacks_header = table.rows[0] != last.rows[0] and not has_new_header
+    # A first row of data, repeated, would be a row that the page does not have.
+    had_header = not _is_pairs(last) and not is_headless([Row(row) for row in last.rows[:2] if any(row)])
+    return table.page == last.page + 1 and same_shape and lacks_header and had_header

@@ -78,13 +78,28 @@ def _characters(text: PdfTextPage) -> str:
 
 
 def _with_superscripts(text: PdfTextPage, letters: str, start: int, middle: int) -> str:
-    def is_raised(index: int) -> bool:
-        if _size(text, index) > _size(text, middle) * 0.85:
-            return False
-        _, bottom, _, top = text.get_charbox(index)
-        return bool(bottom > text.get_charbox(middle)[1] + (top - bottom) * 0.4)
+    """Digit by digit, or $5 with its footnote would read as $51."""
 
-    return _EDGE_DIGITS.sub(lambda it: raised(it[0]) if is_raised(start + it.start()) else it[0], letters)
+    def is_raised(index: int) -> bool:
+        base = max(middle, start, key=lambda it: _size(text, it))
+        if _size(text, index) > _size(text, base) * 0.85:
+            return False
+        return bool(_baseline_rise(text, index, base) > _size(text, base) * 0.15)
+
+    def written(digits: re.Match[str]) -> str:
+        first = start + digits.start()
+        if not is_raised(first + len(digits[0]) - 1 if digits.start() else first):
+            return digits[0]
+        return "".join(raised(it) if is_raised(index) else it for index, it in enumerate(digits[0], first))
+
+    return _EDGE_DIGITS.sub(written, letters)
+
+
+def _baseline_rise(text: PdfTextPage, index: int, base: int) -> float:
+    x, y, base_y = ctypes.c_double(), ctypes.c_double(), ctypes.c_double()
+    pdfium.FPDFText_GetCharOrigin(text.raw, index, x, y)
+    pdfium.FPDFText_GetCharOrigin(text.raw, base, x, base_y)
+    return y.value - base_y.value
 
 
 def _size(text: PdfTextPage, index: int) -> float:
