@@ -1,3 +1,4 @@
+import time
 from collections.abc import Sequence
 
 from rejoinder.agents.answering.evidence import FULL_EFFORT, REDUCED_EFFORT, Examiner
@@ -15,8 +16,10 @@ NO_DOCUMENTS = "There are no documents to answer from yet. Add some, then ask ag
 
 _SURE = 3.0
 """Confidence at which no other reading of the question is tried."""
-_BUSY = 8
+_BUSY = 4
 """Questions in hand for each encoder thread beyond which each gets less reranking."""
+_BUSY_SECONDS = 2
+"""How long that lasts. Less reranking moves the queue to other stages, where it cannot be seen from here."""
 
 
 class Answerer:
@@ -26,9 +29,12 @@ class Answerer:
         self._threshold = settings.refusal_threshold
         self._busy_from = _BUSY * encoders.threads
         self._in_hand = 0
+        self._busy_until = 0.0
 
     async def retrieve(self, question: str, scope: Scope, earlier: Sequence[Exchange] = ()) -> Retrieval:
-        reduced = self._in_hand >= self._busy_from
+        if self._in_hand >= self._busy_from:
+            self._busy_until = time.monotonic() + _BUSY_SECONDS
+        reduced = self._in_hand > 0 and time.monotonic() < self._busy_until
         self._in_hand += 1
         try:
             reading, evidence = await self._best_reading(question, scope, earlier, reduced=reduced)

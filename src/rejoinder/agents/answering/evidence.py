@@ -18,20 +18,22 @@ class Effort:
     """The most that the cross-encoder may read."""
 
     passages: int
+    margin: float
+    """A candidate whose fused score is this close to the best may well be the better answer."""
+    second_look: int
+    """Passages that are read when the best is neither convincing nor hopeless."""
     searched_passages: int
     """Passages whose sentences are scored."""
     sentences: int
     """Of each such passage."""
 
 
-FULL_EFFORT = Effort(passages=10, searched_passages=3, sentences=4)
-REDUCED_EFFORT = Effort(passages=2, searched_passages=1, sentences=2)
+FULL_EFFORT = Effort(passages=10, margin=0.45, second_look=6, searched_passages=3, sentences=4)
+REDUCED_EFFORT = Effort(passages=2, margin=0.25, second_look=0, searched_passages=1, sentences=2)
 
 # On the scale of the fused score.
 _CONTINUITY = 0.15
 """For a passage on the conversation's topic."""
-_RIVAL_MARGIN = 0.45
-"""A candidate this close to the best may well be the better answer."""
 
 # On the scale of a unit's overlap with the query.
 _SENTENCE_MARGIN = 0.4
@@ -44,9 +46,6 @@ _PASSAGE_MARGIN = 3.5
 _TIE = 2.5
 _OVERLAP_WEIGHT = 3.0
 _PASSAGE_WEIGHT = 0.7
-
-_SECOND_LOOK = 6
-"""Passages that are read when the best is neither convincing nor hopeless."""
 
 
 class Examiner:
@@ -94,11 +93,10 @@ class Examiner:
 
     async def _ranked(self, query: str, passages: list[Passage], effort: Effort) -> list[Passage]:
         """Reads only the candidates that have a chance, and more only if none of them convinces."""
-        rivals = sum(each.fused >= passages[0].fused - _RIVAL_MARGIN for each in passages[: effort.passages])
+        rivals = sum(each.fused >= passages[0].fused - effort.margin for each in passages[: effort.passages])
         passages = await reranked(self._encoders, query, passages, rivals)
-        more = min(_SECOND_LOOK, effort.passages)
-        if rivals < more and _HOPELESS < (passages[0].rerank or 0) < _CONVINCING:
-            return await reranked(self._encoders, query, passages, more)
+        if rivals < effort.second_look and _HOPELESS < (passages[0].rerank or 0) < _CONVINCING:
+            return await reranked(self._encoders, query, passages, effort.second_look)
         return passages
 
     async def _findings(
