@@ -197,3 +197,20 @@ def test_retention_prunes_checkpoints_and_then_conversations(launch):
 
     server.restart(conversation_retention_days=1e-9)
     eventually(lambda: server.http.get("/agents/old").status_code == 404)
+
+
+@pytest.mark.every_backend
+def test_redo_restores_a_turns_context_when_all_before_it_has_expired(launch, tmp_path):
+    (tmp_path / "notes.yaml").write_text(NOTES)
+    server = launch(flows_dir=tmp_path, sweep_seconds=0.05)
+    agents, context = server.client.agents, server.client.context
+    conversation = start_flow(server, "notes")
+    agents.send(conversation, "first")
+    context.merge(conversation, "pad", {"latest": "brief", "other": "brief"}, 3)
+    agents.send(conversation, "second")
+    time.sleep(3)
+
+    agents.undo(conversation)
+    assert context.get(conversation, "pad") is None
+    agents.redo(conversation)
+    assert context.get(conversation, "pad") == {"latest": "second", "copy": "second"}

@@ -36,17 +36,35 @@ class Merge(BaseModel):
 
 
 def reverse(document: ContextDocument, merge: Merge) -> None:
-    _move(document, merge.generation, merge.after, merge.before)
+    if not _in_reach(document, merge):
+        return
+    if document.stamp == merge.after.stamp and _has_lapsed(merge.before):
+        # All that came before has expired. The row keeps its timer, so that redo can restore this merge.
+        document.entries, document.stamps, document.stamp = {}, {}, None
+    else:
+        _move(document, merge.after, merge.before)
 
 
 def replay(document: ContextDocument, merge: Merge) -> None:
-    if merge.after.expires_at is None or merge.after.expires_at > now():
-        _move(document, merge.generation, merge.before, merge.after)
-
-
-def _move(document: ContextDocument, generation: str, expected: Side, wanted: Side) -> None:
-    if document.generation != generation or has_expired(document):
+    if not _in_reach(document, merge) or _has_lapsed(merge.after):
         return
+    expected = merge.before
+    if document.expires_at is not None:
+        # What an undo found expired has no stamp left, and nobody has written it since.
+        stamps = {key: stamp if key in document.stamps else None for key, stamp in expected.stamps.items()}
+        expected = expected.model_copy(update={"stamps": stamps, "stamp": document.stamp and expected.stamp})
+    _move(document, expected, merge.after)
+
+
+def _in_reach(document: ContextDocument, merge: Merge) -> bool:
+    return document.generation == merge.generation and not has_expired(document)
+
+
+def _has_lapsed(side: Side) -> bool:
+    return side.expires_at is not None and side.expires_at <= now()
+
+
+def _move(document: ContextDocument, expected: Side, wanted: Side) -> None:
     entries, stamps = dict(document.entries), dict(document.stamps)
     for key, stamp in wanted.stamps.items():
         if stamps.get(key) != expected.stamps[key]:

@@ -14,6 +14,8 @@ from rejoinder.platform.json_limits import check_size
 from rejoinder.platform.settings import Settings
 from rejoinder.platform.tables.context import ContextDocument
 
+_MOST_REMOVED_KEYS = 1000
+
 
 class ContextStore:
     """Each method works inside the caller's transaction, so that a turn and its writes commit together.
@@ -49,7 +51,7 @@ class ContextStore:
     ) -> Merge:
         self.lock(session, owner)
         expires_at = None if ttl_seconds is None else now() + timedelta(seconds=ttl_seconds)
-        document = session.get(ContextDocument, owner.key(namespace))
+        document = _held(session, owner, namespace)
         if document is None or has_expired(document):
             self._check_room(session, owner)
             document = session.merge(
@@ -69,6 +71,9 @@ class ContextStore:
         self._check_size(owner, entries)
         document.stamp, document.expires_at, document.entries = new_id(), expires_at, entries
         document.stamps = document.stamps | dict.fromkeys(keys, document.stamp)
+        if len(document.stamps) > len(entries) + _MOST_REMOVED_KEYS:
+            # Without the stamps of removed keys, no earlier merge may be undone or redone.
+            document.stamps, document.generation = dict.fromkeys(entries, document.stamp), new_id()
         return Merge(
             namespace=namespace, generation=document.generation, before=before, after=Side.of(document, keys)
         )
@@ -83,7 +88,7 @@ class ContextStore:
         """Apply `reverse` or `replay` to stored merges, in the order given."""
         for merge in map(Merge.model_validate, merges):
             self.lock(session, owner)
-            if document := session.get(ContextDocument, owner.key(merge.namespace)):
+            if document := _held(session, owner, merge.namespace):
                 move(document, merge)
 
     def copy(self, session: Session, source: Owner, target: Owner) -> None:
@@ -98,8 +103,7 @@ class ContextStore:
         session.exec(statement)
 
     async def sweep(self) -> None:
-        # A second late, so that a merge which has just read a document as live still finds its row.
-        cutoff = now() - timedelta(seconds=1)
+        cutoff = now()
         expired = delete(ContextDocument).where(col(ContextDocument.expires_at) <= cutoff)
         await self._database.write(lambda session: session.exec(expired))
 
@@ -120,3 +124,8 @@ class ContextStore:
         else:
             most, what, setting = self._settings.max_context_bytes, "The context document", "CONTEXT"
         check_size(entries, most, what, f"REJOINDER_MAX_{setting}_BYTES")
+
+
+def _held(session: Session, owner: Owner, namespace: str) -> ContextDocument | None:
+    """The sweep and a user's erasure take no owner's lock, so the row itself is locked against them."""
+    return session.get(ContextDocument, owner.key(namespace), with_for_update=True)
