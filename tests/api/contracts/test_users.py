@@ -1,5 +1,7 @@
 import pytest
 
+from rejoinder.platform.tables.context import ContextDocument
+
 pytestmark = pytest.mark.every_backend
 REMEMBERED = {"colour": {"value": "teal", "scope": "longTerm"}}
 
@@ -50,7 +52,9 @@ def test_all_that_is_stored_about_a_user_is_exported_and_erased(server, tmp_path
     assert export.properties == {"colour": "teal"}
     assert [turn.message for turn in exported.turns] == [None, "Hello"]
     assert [turn.message for turn in exported.undone_turns] == ["Thanks"]
-    assert [file["name"] for file in exported.attachments] == ["cv.txt"]
+    assert [(file["name"], file["text"].strip()) for file in exported.attachments] == [
+        ("cv.txt", "I am a zookeeper.")
+    ]
     assert {document.namespace for document in export.context} == {"cart", "n"}
 
     client.users.erase("zed")
@@ -64,3 +68,40 @@ def test_all_that_is_stored_about_a_user_is_exported_and_erased(server, tmp_path
     }
     assert client.context.get(conversation, "cart") is None
     assert client.agents.get(bystander).conversation_properties["colour"].value == "teal"
+
+
+def test_an_id_with_a_slash_reaches_its_own_user_and_no_other(server):
+    users = server.client.users
+    for user in ("org", "org/memory"):
+        server.client.agents.start(user_id=user, context=REMEMBERED)
+
+    assert server.http.delete("/api/v1/users/org%2Fmemory").status_code == 400
+    assert len(users.export("org/memory").conversations) == 1
+    users.erase("org/memory")
+    assert (users.memory("org/memory"), users.memory("org")) == ({}, {"colour": "teal"})
+
+
+def test_a_fork_holds_no_file_that_was_attached_after_its_turn(server, tmp_path):
+    client = server.client
+    conversation = client.agents.start(user_id="forker")
+    for name in ("early.txt", "late.txt"):
+        (tmp_path / name).write_text("A note.")
+        client.conversations.send(conversation, "Hello", attachments=[tmp_path / name])
+    client.agents.fork(conversation, 1)
+    client.sessions.delete(conversation)
+
+    [fork] = client.users.export("forker").conversations
+    assert [file["name"] for file in fork.attachments] == ["early.txt"]
+
+
+def test_an_integer_that_no_checkpoint_can_hold_is_refused(server):
+    refused = server.http.post("/agents/default/start", json={"card": [10**30]})
+
+    assert (refused.status_code, "as a string" in refused.json()["message"]) == (400, True)
+
+
+def test_the_names_of_removed_properties_do_not_pile_up(server):
+    server.client.users.remember("tidy", {"kept": 1} | {f"gone{n}": None for n in range(2000)})
+
+    with server.services.stores.database.transaction(writing=False) as session:
+        assert list(session.get(ContextDocument, ("default", "user", "tidy", "")).stamps) == ["kept"]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from sqlmodel import Session, select
+from sqlmodel import Session, col, select
 
 from rejoinder.agents.conversations import records
 from rejoinder.agents.conversations.ledger import Ledger
@@ -17,11 +17,11 @@ from rejoinder.schemas.turns import Feedback
 
 
 def remove_unattached(session: Session, document_ids: Iterable[str]) -> None:
-    for document_id in document_ids:
-        holder = session.exec(
-            select(Attachment).where(Attachment.document_id == document_id).limit(1)
-        ).first()
-        if holder is None and (document := session.get(Document, document_id)):
+    # Locked, or two conversations that go at the same moment would each leave their shared file to the other.
+    documents = select(Document).where(col(Document.id).in_(list(document_ids))).order_by(Document.id)
+    for document in session.exec(documents.with_for_update()).all():
+        holders = select(Attachment).where(Attachment.document_id == document.id)
+        if session.exec(holders.limit(1)).first() is None:
             remove_document(session, document)
 
 

@@ -1,8 +1,9 @@
 """Clean-up of old conversations and checkpoints. Replicas may run it at the same time."""
 
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
 from datetime import datetime, timedelta
+from typing import TypeVar
 
 from sqlalchemy import ColumnElement
 from sqlmodel import Session, and_, col, delete, func, select, update
@@ -14,6 +15,8 @@ from rejoinder.platform.access import Caller
 from rejoinder.platform.clock import now
 from rejoinder.platform.tables.conversations import Attachment, Conversation, Receipt, TurnRow
 from rejoinder.platform.tables.documents import ATTACHMENTS_PREFIX, Document
+
+T = TypeVar("T")
 
 _BATCH = 200
 _UPLOAD_GRACE = timedelta(hours=1)
@@ -34,7 +37,8 @@ class Retention:
             await self._prune_before(now() - timedelta(days=days))
 
     async def delete_where(self, condition: ColumnElement[bool]) -> None:
-        await self._each(condition, self._lifecycle.remove)
+        async for tenant, standing in self._each(condition, self._lifecycle.remove):
+            await self._ledger.announce(tenant, "deleted", standing)
 
     async def _prune_before(self, cutoff: datetime) -> None:
         old = and_(TurnRow.conversation_key == Conversation.key, TurnRow.asked_at < cutoff)
@@ -55,22 +59,26 @@ class Retention:
                 session.exec(delete(Receipt).where(col(Receipt.conversation_key) == conversation.key))
             conversation.floor = floor
 
-        await self._each(select(TurnRow.number).where(prunable).exists(), prune)
+        async for _ in self._each(select(TurnRow.number).where(prunable).exists(), prune):
+            pass
 
     async def _each(
-        self, condition: ColumnElement[bool], work: Callable[[Session, Conversation], object]
-    ) -> None:
+        self, condition: ColumnElement[bool], work: Callable[[Session, Conversation], T | None]
+    ) -> AsyncIterator[tuple[str, T]]:
         """`work` must make the condition false. It is checked again once the conversation is ours."""
         query = select(Conversation.tenant, Conversation.id).where(condition).limit(_BATCH)
 
-        def if_still_due(session: Session, conversation: Conversation) -> None:
-            if session.exec(query.where(Conversation.key == conversation.key)).first():
-                work(session, conversation)
+        def if_still_due(session: Session, conversation: Conversation) -> T | None:
+            is_due = session.exec(query.where(Conversation.key == conversation.key)).first()
+            return work(session, conversation) if is_due else None
 
         while due := await self._ledger.database.read(lambda session: session.exec(query).all()):
             for tenant, conversation_id in due:
                 with suppress(ConversationNotFoundError):
-                    await self._ledger.claims.change(Caller(tenant), conversation_id, if_still_due)
+                    if done := await self._ledger.claims.change(
+                        Caller(tenant), conversation_id, if_still_due
+                    ):
+                        yield tenant, done
 
 
 def _remove_stray_uploads(session: Session) -> None:
@@ -80,4 +88,4 @@ def _remove_stray_uploads(session: Session) -> None:
         Document.created_at < now() - _UPLOAD_GRACE,
         col(Document.id).not_in(select(Attachment.document_id)),
     )
-    remove_unattached(session, session.exec(stray).all())
+    remove_unattached(session, session.exec(stray.limit(_BATCH)).all())

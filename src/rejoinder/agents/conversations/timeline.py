@@ -9,6 +9,7 @@ from rejoinder.agents.conversations import records
 from rejoinder.agents.conversations.engine import fresh_id
 from rejoinder.agents.conversations.ledger import Ledger
 from rejoinder.agents.conversations.snapshots import Standing, turn_of
+from rejoinder.agents.graph import state_in
 from rejoinder.platform.access import Caller
 from rejoinder.platform.clock import now
 from rejoinder.platform.context import replay, reverse
@@ -111,7 +112,8 @@ class Timeline:
             id=fork_id, tip=number, left_contract=True, **source.model_dump(include=inherited)
         )
         fork.flow_expires_at = source.flow_expires_at
-        records.move_head(fork, number, records.turn_row(session, source, number))
+        head = records.turn_row(session, source, number)
+        records.move_head(fork, number, head)
         session.add(fork)
         session.flush()
 
@@ -122,9 +124,13 @@ class Timeline:
         own = col(TurnRow.conversation_key) == source.key
         copied = select(*columns.values()).where(own, col(TurnRow.number) <= number)
         session.exec(insert(TurnRow).from_select(list(columns), copied))
-        for document_id in session.exec(
-            select(Attachment.document_id).where(Attachment.conversation_key == source.key)
-        ).all():
+        attached_by_then = select(Attachment.document_id).where(
+            Attachment.conversation_key == source.key,
+            col(Attachment.document_id).in_(
+                state_in(head.checkpoint if head else None).get("attachments", [])
+            ),
+        )
+        for document_id in session.exec(attached_by_then).all():
             session.add(Attachment(conversation_key=fork.key, document_id=document_id))
 
         store, owner = self._ledger.context, records.context_owner(fork)

@@ -16,7 +16,7 @@ from rejoinder.platform.context.owners import is_live
 from rejoinder.platform.tables.access import UserToken
 from rejoinder.platform.tables.context import ContextDocument
 from rejoinder.platform.tables.conversations import Attachment, Conversation, TurnRow
-from rejoinder.platform.tables.documents import Document
+from rejoinder.platform.tables.documents import Document, DocumentText
 from rejoinder.schemas.users import ExportedContext, ExportedConversation, UserExport
 
 
@@ -95,8 +95,9 @@ class Users:
         turns = [turn_of(row, traced=caller.sees_traces) for row in session.exec(rows)]
         snapshot = self._ledger.snapshot(session, conversation, [])
         attached = (
-            select(Document.id, Document.name)
-            .join(Attachment)
+            select(Document.id, Document.name, DocumentText.text)
+            .join(Attachment, col(Attachment.document_id) == Document.id)
+            .join(DocumentText, col(DocumentText.document_id) == Document.id)
             .where(Attachment.conversation_key == conversation.key)
         )
         return ExportedConversation(
@@ -107,7 +108,10 @@ class Users:
             undone_turns=[turn for turn in turns if turn.number > conversation.head],
             properties=[held for held in snapshot.properties.values() if held.scope != "longTerm"],
             flow=snapshot.flow,
-            attachments=[{"id": document_id, "name": name} for document_id, name in session.exec(attached)],
+            attachments=[
+                {"id": document_id, "name": name, "text": text}
+                for document_id, name, text in session.exec(attached)
+            ],
         )
 
 

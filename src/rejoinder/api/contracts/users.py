@@ -13,9 +13,17 @@ async def _count(request: Connection) -> None:
     await services_of(request).limits.count_user("user", caller_of(request))
 
 
+def _named(request: Call, user: str) -> str:
+    """`-` stands for the `user_id` of the query, which may hold a slash, or for a token's user."""
+    if user != "-":
+        return user
+    return request.query_params.get("user_id") or request.caller.user_id or user
+
+
 @get("/memory")
 async def read_user_memory(request: Call, user: PathName) -> Memory:
     """A user's long-term properties."""
+    user = _named(request, user)
     return Memory(
         user_id=user, properties=await request.services.conversations.users.memory(request.caller, user)
     )
@@ -24,6 +32,7 @@ async def read_user_memory(request: Call, user: PathName) -> Memory:
 @patch("/memory")
 async def update_user_memory(request: Call, user: PathName, data: JSONBody[MemoryUpdate]) -> Memory:
     """Set long-term properties; `null` removes one."""
+    user = _named(request, user)
     kept = {name: value for name, value in data.properties.items() if value is not None}
     users = request.services.conversations.users
     return Memory(
@@ -35,18 +44,21 @@ async def update_user_memory(request: Call, user: PathName, data: JSONBody[Memor
 @delete("/memory")
 async def erase_user_memory(request: Call, user: PathName) -> None:
     """Erase a user's long-term properties."""
+    user = _named(request, user)
     await request.services.conversations.users.forget_all(request.caller, user)
 
 
 @get("/export")
 async def export_user(request: Call, user: PathName) -> UserExport:
     """All that is stored about a user. A user token gets no traces."""
+    user = _named(request, user)
     return await request.services.conversations.users.export(request.caller, user)
 
 
 @delete("/")
 async def erase_user(request: Call, user: PathName) -> None:
     """Erase a user's conversations, attachments, context, properties and tokens."""
+    user = _named(request, user)
     await request.services.conversations.users.erase(request.caller, user)
 
 

@@ -29,6 +29,11 @@ async def gate(connection: Connection, handler: BaseRouteHandler) -> None:
     scope = connection.scope
     if "\0" in scope["path"] or b"%00" in scope["query_string"]:
         raise InvalidInputError("The address holds a NUL character (%00). Remove it.")
+    # The router reads it as a separator, so the request would reach another route or another's data.
+    if b"%2f" in scope.get("raw_path", b"").partition(b"?")[0].lower():
+        raise InvalidInputError(
+            "An id in a path cannot hold a slash (%2F). For such a user, use /api/v1/users/-?user_id=ID."
+        )
     # A socket identifies itself once it is open, because a browser cannot give it a header.
     if scope["type"] == ScopeType.WEBSOCKET or scope.get("method") == "OPTIONS":
         return
