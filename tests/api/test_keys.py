@@ -77,3 +77,11 @@ def test_each_guest_is_a_new_user(locked):
 def test_binding_beyond_loopback_needs_a_key(launch):
     with pytest.raises(SetupError, match="rejoinder keys create"):
         launch(host="0.0.0.0")
+
+
+def test_a_token_made_before_the_first_key_is_void(launch):
+    server = launch()
+    token = server.client.keys.user_token("ann").token
+    server.client.keys.create()
+
+    assert status(server, token) == 401

@@ -74,6 +74,7 @@ def test_keys_are_made_listed_and_revoked_beside_a_running_server(launch):
     secret = run("keys", "create", "--role", "chat", "--name", "shop", *folder).stdout.strip()
     key_id, _, role, tenant, name = run("keys", "list", *folder).stdout.split()
 
+    assert run("keys", "create", "--tenant", "", *folder).exit_code == 2
     assert (role, tenant, name) == ("chat", "default", "shop")
     assert "needs a key" in run("ask", "Hello", "--url", server.url).output
     assert run("ask", "Hello", "--url", server.url, "--key", secret).exit_code == 0

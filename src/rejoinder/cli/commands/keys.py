@@ -43,6 +43,12 @@ def command() -> None:
 @options.data_dir
 def create(tenant: str, role: str, name: str, data_dir: Path | None) -> None:
     """Make a key and print it, once. From then on every request needs a key."""
+    from rejoinder.schemas.fields import MAX_ID_CHARACTERS
+
+    if not tenant.strip() or len(tenant) > MAX_ID_CHARACTERS:
+        raise click.BadParameter(
+            f"give a name of 1 to {MAX_ID_CHARACTERS} characters.", param_hint="--tenant"
+        )
     key, secret = _as_operator(data_dir, lambda keys, caller: keys.create(caller, tenant, role, name))
     click.echo(f"Key {key.id}, {role} of the tenant {tenant}. It is not shown again:", err=True)
     click.echo(secret)

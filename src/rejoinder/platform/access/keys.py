@@ -16,6 +16,7 @@ from rejoinder.platform.tables.access import ApiKey, UserToken
 
 _KEY_PREFIX = "rjk_"
 _TOKEN_PREFIX = "rjt_"
+_NO_KEY = "none"
 _ANY_KEY = select(ApiKey.id).limit(1)
 
 
@@ -75,7 +76,7 @@ class Keys:
             digest=_digest(secret),
             tenant=caller.tenant,
             user_id=user_id,
-            key_id=caller.key_id or "none",
+            key_id=caller.key_id or _NO_KEY,
             expires_at=now() + timedelta(seconds=seconds),
         )
         await self._database.write(lambda session: session.add(token))
@@ -97,4 +98,8 @@ def _find_token(session: Session, digest: str) -> Caller:
     token = session.get(UserToken, digest)
     if token is None or token.expires_at <= now():
         raise UnauthorizedError("This user token is unknown or has expired. Fetch a new one.")
+    # Anyone could make a token before the first key, and a key can make one while it is being revoked.
+    key = session.get(ApiKey, token.key_id)
+    if token.key_id == _NO_KEY or (key and key.revoked_at):
+        raise UnauthorizedError("No valid key made this user token. Fetch a new one.")
     return Caller(token.tenant, "user", token.key_id, token.user_id)
