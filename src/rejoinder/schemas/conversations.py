@@ -3,7 +3,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from rejoinder.schemas.fields import MessageText, Name, RequestBody
+from rejoinder.schemas.fields import MAX_MESSAGE_CHARACTERS, MessageText, Name, RequestBody
 from rejoinder.schemas.sources import Source
 from rejoinder.schemas.turns import Button, Rating
 
@@ -11,8 +11,8 @@ Status = Literal["active", "archived"]
 
 
 class StartRequest(RequestBody):
-    bot_id: Name = "default"
-    initial_message: MessageText | None = None
+    bot_id: Name | None = Field(None, description="`default` if absent.")
+    initial_message: str | None = Field(None, max_length=MAX_MESSAGE_CHARACTERS)
     user_id: Name | None = None
 
 

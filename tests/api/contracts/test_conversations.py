@@ -157,3 +157,10 @@ def test_a_refused_message_leaves_no_attachment(server, content, message, cause)
     assert response.status_code == 400
     assert cause in response.json()["message"]
     assert "lost.txt" not in stored_names(server)
+
+
+@pytest.mark.parametrize("body", [None, {"bot_id": None, "initial_message": ""}, {"initial_message": " "}])
+def test_a_start_needs_neither_a_bot_nor_a_message(server, body):
+    started = server.http.post("/api/conversations/start", json=body)
+
+    assert (started.status_code, started.json()["reply"]) == (200, None)

@@ -5,6 +5,7 @@ from litestar import Request, Router, get, patch, post
 from litestar.params import FromQuery, JSONBody, QueryParameter
 
 from rejoinder.agents.conversations import NewConversation, Standing
+from rejoinder.agents.definitions import DEFAULT_AGENT_ID
 from rejoinder.agents.turns import TurnInput
 from rejoinder.api.contracts.attachments import attached
 from rejoinder.api.contracts.messages import bot_message, messages_of, user_message
@@ -33,17 +34,24 @@ def error_body(error: RejoinderError, request: Request[Any, Any, Any] | None = N
 
 
 @post("/start", status_code=200)
-async def begin_conversation(request: Call, data: JSONBody[StartRequest]) -> ConversationStarted:
+async def begin_conversation(
+    request: Call, data: JSONBody[StartRequest | None] = None
+) -> ConversationStarted:
     """Start a conversation with a bot, and answer its first message if there is one."""
+    data = data or StartRequest()
     caller, key = request.caller.acting_as(data.user_id), request.idempotency_key
     await request.services.limits.count_user("messages", caller)
     engine = request.services.conversations.engine
     first = TurnInput("conversations", data.initial_message, idempotency_key=key)
     opened = await engine.start(
-        caller, NewConversation(data.bot_id), TurnInput("conversations", idempotency_key=key)
+        caller,
+        NewConversation(data.bot_id or DEFAULT_AGENT_ID),
+        TurnInput("conversations", idempotency_key=key),
     )
     conversation_id = opened.conversation.id
-    answered = await engine.take_turn(caller, conversation_id, first) if first.message else None
+    answered = (
+        await engine.take_turn(caller, conversation_id, first) if (first.message or "").strip() else None
+    )
     return ConversationStarted(
         conversation_id=conversation_id,
         session_id=conversation_id,
@@ -102,7 +110,7 @@ async def list_conversations(
     await request.services.limits.count_user("list", request.caller)
     page, total = await request.services.conversations.transcripts.of_user(
         request.caller,
-        agent_id=bot_id,
+        agent_id=bot_id or None,
         archived=status == "archived" if status else None,
         limit=limit,
         offset=offset,
