@@ -6,8 +6,22 @@ from websockets.sync.client import connect
 
 from rejoinder.client import ClientError
 from tests.support.documents import SHOP
+from tests.support.servers import eventually
 
 pytestmark = pytest.mark.every_backend
+SIZES = """
+flow:
+  name: sizes
+  version: "1.0.0"
+  triggers: [choose a size]
+  initial_state: ask
+  states:
+    ask:
+      type: question
+      message: {text: "Which size?", buttons: [{label: Small, value: s}], quick_replies: [No idea]}
+      next: done
+    done: {type: end, message: Thanks.}
+"""
 
 
 def frames(socket, count):
@@ -142,3 +156,58 @@ def test_with_keys_a_socket_needs_a_token_unless_anonymous_chat_is_on(launch, an
         assert last_word(socket, session_id="anns", token=token) == "answered"
         assert last_word(socket, session_id="anns") == "answered"
     assert server.client.agents.get("anns").user_id == "ann"
+
+
+def test_buttons_and_quick_replies_are_suggested_to_every_socket(launch, tmp_path):
+    (tmp_path / "sizes.yaml").write_text(SIZES)
+    server = launch(flows_dir=tmp_path)
+
+    with server.client.socket() as sender, server.client.socket() as watcher:
+        watcher.subscribe("sized")
+        frames(watcher, 2)
+        sender.send("choose a size", "sized")
+        suggested = frames(sender, 4)[-1]
+        assert (suggested.type, suggested.suggestions) == ("suggestion", ["Small", "No idea"])
+        assert suggested.buttons[0]["value"] == "s"
+        assert frames(watcher, 3)[-1] == suggested
+
+
+def test_a_message_is_stored_though_its_socket_closes_at_once(server):
+    with server.client.socket() as socket:
+        socket.send("Hello", "hasty")
+        socket.send("Thanks", "hasty")
+
+    eventually(lambda: server.http.get("/api/v1/session/hasty/turns").json().get("total") == 2, 20)
+
+
+def test_a_socket_follows_its_address_once_identified_until_it_is_someone_elses(launch):
+    server = launch({"code.txt": "The door code is 4711."}, api_key="secret")
+    keys = server.client.keys
+
+    with connect(f"{server.ws_url}?session_id=anns", proxy=None) as socket:
+
+        def hear(count, **frame):
+            if frame:
+                socket.send(json.dumps(frame))
+            heard = [json.loads(socket.recv(30)) for _ in range(count)]
+            return [frame.get("status") or frame.get("content") for frame in heard]
+
+        assert hear(3, type="auth", token=keys.user_token("ann").token)[1:] == ["authenticated", "subscribed"]
+        hear(1, type="auth", token=keys.user_token("ann").token)
+        server.client.chat("Hello", "anns", user_id="ann")
+        assert hear(2)[0] == "Hello"
+        assert "4711" in hear(2, type="message", content="What is the door code?")[1]
+
+        hear(1, type="auth", token=keys.create("other", "chat").key)
+        server.client.chat("Thanks", "anns", user_id="ann")
+        typing, reply = hear(2, type="message", content="What is the door code?")
+        assert typing is None
+        assert "4711" not in reply
+
+
+def test_a_socket_hears_that_its_user_was_erased(server):
+    with server.client.socket() as socket:
+        socket.send("Hello", "erased", user_id="gone")
+        socket.reply(30)
+        server.client.users.erase("gone")
+        assert socket.receive(30).status == "deleted"

@@ -32,7 +32,7 @@ class Conversations(Resource):
         """An attachment is a document's id, or the path of a file to send along."""
         body = {
             "content": content,
-            "attachments": [a if isinstance(a, str) else _inline(a) for a in attachments],
+            "attachments": as_sent(attachments),
         }
         route = path("/api/conversations/{}/messages", conversation_id)
         return self._transport.fetch(Delivery, "POST", route, json=body, idempotency_key=idempotency_key)
@@ -65,6 +65,10 @@ class Conversations(Resource):
     ) -> ConversationList:
         query = given(user_id=user_id, bot_id=bot_id, status=status, limit=limit, offset=offset)
         return self._transport.fetch(ConversationList, "GET", "/api/conversations", params=query)
+
+
+def as_sent(attachments: Sequence[str | Path]) -> list[str | dict[str, str]]:
+    return [attachment if isinstance(attachment, str) else _inline(attachment) for attachment in attachments]
 
 
 def _inline(file: Path) -> dict[str, str]:

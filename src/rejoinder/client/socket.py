@@ -1,8 +1,10 @@
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from rejoinder.client.conversations import as_sent
 from rejoinder.client.transport import ClientError, ServerUnreachableError, Transport, given
 from rejoinder.schemas.frames import ServerFrame
 
@@ -15,10 +17,27 @@ class Socket:
         self._connection = connection
 
     def send(
-        self, content: str, session_id: str | None = None, *, bot_id: str | None = None, stream: bool = False
+        self,
+        content: str,
+        session_id: str | None = None,
+        *,
+        bot_id: str | None = None,
+        user_id: str | None = None,
+        attachments: Sequence[str | Path] = (),
+        stream: bool = False,
+        idempotency_key: str | None = None,
     ) -> None:
         """Without `session_id` the chat is anonymous, and nothing is stored."""
-        self._send("message", content=content, session_id=session_id, bot_id=bot_id, stream=stream)
+        self._send(
+            "message",
+            content=content,
+            session_id=session_id,
+            bot_id=bot_id,
+            user_id=user_id,
+            attachments=as_sent(attachments),
+            stream=stream,
+            idempotency_key=idempotency_key,
+        )
 
     def subscribe(self, session_id: str) -> None:
         self._send("subscribe", session_id=session_id)
@@ -48,7 +67,7 @@ def open_socket(transport: Transport) -> Iterator[Socket]:
     from websockets.exceptions import WebSocketException
     from websockets.sync.client import connect
 
-    headers = {"Authorization": f"Bearer {transport.key}"} if transport.key else {}
+    headers = {"Authorization": f"Bearer {transport.key.strip()}"} if transport.key else {}
     address = "ws" + transport.url.removeprefix("http") + "/ws"
     try:
         with connect(

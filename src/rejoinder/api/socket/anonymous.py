@@ -19,7 +19,9 @@ class AnonymousChat:
         self._last_used = 0.0
         self._turns = 0
 
-    def use(self, tenant: str) -> Caller:
+    async def use(self, tenant: str) -> Caller:
+        if self._caller and self._caller.tenant != tenant:
+            await self.forget()
         self._turns += 1
         if self._turns > MAX_TURNS:
             raise TooLargeError(

@@ -3,6 +3,7 @@
 import asyncio
 import json
 from contextlib import suppress
+from dataclasses import replace
 from time import monotonic
 from typing import Any
 
@@ -49,6 +50,9 @@ class SocketConnection:
         self._socket = socket
         self._services = services_of(socket)
         self._secret = bearer(socket)
+        self._identity: Caller | None = None
+        self._to_follow = socket.query_params.get("session_id")
+        self._closed = self._disposable = False
         self._waiting: asyncio.Queue[str | bytes] = asyncio.Queue(MAX_WAITING_FRAMES)
         self._waiting_size = 0
         self._recheck_at = monotonic() + _RECHECK_SECONDS
@@ -59,7 +63,7 @@ class SocketConnection:
     async def serve(self) -> None:
         try:
             is_embedded(self._socket)
-            if not await self._services.keys.required():
+            if not (keys_required := await self._services.keys.required()):
                 await identify(self._socket, None)
         except ForbiddenError:
             await self._socket.close(_POLICY_VIOLATION)
@@ -69,17 +73,24 @@ class SocketConnection:
             return
         await self._socket.accept()
         await self._send([frames.status("connected")])
-        if session_id := self._socket.query_params.get("session_id"):
-            self._enqueue(json.dumps({"type": "subscribe", "session_id": session_id}))
+        if self._secret or not keys_required:
+            self._follow_the_address()
         acting = asyncio.create_task(self._act_in_order())
         try:
             await self._read_until_closed()
+            self._closed = True
+            if not self._disposable:
+                await self._waiting.join()
         finally:
-            # This also cancels a turn that is still running.
             acting.cancel()
             await asyncio.gather(acting, return_exceptions=True)
             await self._listener.stop()
             await self._anonymous.forget()
+
+    def _follow_the_address(self) -> None:
+        if self._to_follow and not self._waiting.full():
+            self._enqueue(json.dumps({"type": "subscribe", "session_id": self._to_follow}))
+            self._to_follow = None
 
     async def _send(self, batch: list[frames.Frame]) -> None:
         async with self._sending:
@@ -107,18 +118,26 @@ class SocketConnection:
 
     async def _act_in_order(self) -> None:
         while True:
-            session_id = None
+            session_id = data = None
             try:
-                frame = await self._next_frame()
+                data = await self._next_data()
+                frame = validated(ClientFrame, parse_json(data, self._services.settings.max_json_depth))
                 session_id = frame.session_id
-                await self._act(frame)
+                # A stream or an anonymous turn ends with its socket. Any other is stored, as over HTTP.
+                self._disposable = frame.type == "message" and (frame.stream or session_id is None)
+                if not (self._closed and self._disposable):
+                    await self._act(frame)
             except Exception as error:
                 if isinstance(error, UnauthorizedError):
                     self._secret = None
                     await self._listener.stop()
                 await self._send([frames.error(presentable(error), session_id)])
+            finally:
+                self._disposable = False
+                if data is not None:
+                    self._waiting.task_done()
 
-    async def _next_frame(self) -> ClientFrame:
+    async def _next_data(self) -> str | bytes:
         while True:
             await self._expire_what_is_due()
             waits = [self._recheck_at - monotonic(), self._anonymous.seconds_left]
@@ -127,7 +146,7 @@ class SocketConnection:
                     data = await self._waiting.get()
                 break
         self._waiting_size -= len(data)
-        return validated(ClientFrame, parse_json(data, self._services.settings.max_json_depth))
+        return data
 
     async def _expire_what_is_due(self) -> None:
         if self._anonymous.seconds_left == 0 and self._waiting.empty():
@@ -137,13 +156,22 @@ class SocketConnection:
             self._recheck_at = monotonic() + _RECHECK_SECONDS
             if self._listener.is_following:
                 # A token that expires, or a key that is revoked, stops hearing the conversation.
-                await identify(self._socket, self._secret)
+                await self._identify()
+
+    async def _identify(self) -> Caller:
+        """A fresh token for the same user keeps what the socket has. Anyone else starts anew."""
+        caller = await identify(self._socket, self._secret)
+        identity = replace(caller, key_id=None)
+        if self._identity not in (None, identity):
+            await self._listener.stop()
+        self._identity = identity
+        return caller
 
     async def _act(self, frame: ClientFrame) -> None:
-        if frame.token and frame.token != self._secret:
-            self._secret = frame.token
-            await self._listener.stop()
+        self._secret = frame.token or self._secret
         caller = await self._caller(frame)
+        if self._identity:
+            self._follow_the_address()
         if frame.type == "auth":
             await self._send([frames.status("authenticated", user_id=caller.user_id)])
         elif frame.type == "message":
@@ -162,7 +190,7 @@ class SocketConnection:
             return Caller(
                 role="chat", user_id=f"address {self._socket.client.host if self._socket.client else ''}"
             )
-        caller = await identify(self._socket, self._secret)
+        caller = await self._identify()
         caller.require(Access.CHAT)
         return caller.acting_as(frame.user_id)
 
@@ -201,7 +229,7 @@ class SocketConnection:
             await self._listener.follow(caller, session_id)
         else:
             conversations, conversation_id = self._anonymous.conversations, self._anonymous.id
-            caller = self._anonymous.use(caller.tenant)
+            caller = await self._anonymous.use(caller.tenant)
         await self._send([{"type": "typing", "session_id": session_id}])
         async with attached(services, caller, turn, frame.attachments or []) as turn:
             snapshot = await conversations.engine.take_turn(
