@@ -4,11 +4,13 @@ from contextlib import closing
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
+from sqlmodel import select
 
 from rejoinder.platform.database import open_database
 from rejoinder.platform.errors import SetupError
 from rejoinder.platform.settings import Settings, load_settings
 from rejoinder.platform.tables import all_tables
+from rejoinder.platform.tables.agents import AgentFile
 from tests.support.backends import fresh_store
 
 
@@ -31,6 +33,22 @@ def test_data_from_a_newer_release_is_refused_untouched(tmp_path):
     with pytest.raises(SetupError, match="newer Rejoinder"):
         open_database(Settings(data_dir=tmp_path))
     assert (tmp_path / "rejoinder.db").read_bytes() == before
+
+
+def test_a_half_read_result_does_not_leave_its_connection_in_the_past(tmp_path):
+    def add(*names):
+        with database.transaction(writing=True) as session:
+            session.add_all(AgentFile(id=name, content="") for name in names)
+
+    with closing(open_database(Settings(data_dir=tmp_path))) as database:
+        add("a", "b", "c")
+        with database.transaction(writing=False) as session:
+            abandoned = session.connection().execute(select(AgentFile.id))
+            abandoned.fetchone()
+            add("d")
+        for _ in range(2):
+            with database.transaction(writing=False) as session:
+                assert len(session.exec(select(AgentFile.id)).all()) == 4
 
 
 def test_a_file_that_is_no_database_is_named(tmp_path):

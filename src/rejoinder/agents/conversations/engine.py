@@ -1,9 +1,9 @@
 import asyncio
 import hashlib
-from collections.abc import Coroutine
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from sqlmodel import Session
 
@@ -82,15 +82,32 @@ class Engine:
                 session, self._ledger, conversation, request, 0 if opening else conversation.head + 1
             )
 
-        claims = self._ledger.claims
-        async with claims.queue(caller, conversation_id):
-            # Losing the claim in a power cut loses nothing that was acknowledged.
-            begun = await claims.when_free(caller, conversation_id, begin, durable=False)
+        async with self._ledger.claims.queue(caller, conversation_id):
+            begun = await self._claim(caller, conversation_id, begin)
             snapshot = await self._run(begun) if isinstance(begun, Draft) else begun
         streamed, text = begun.turn.streamed if isinstance(begun, Draft) else "", snapshot.turn.reply.text
         if request.on_text and text.startswith(streamed) and text != streamed:
             await request.on_text(text[len(streamed) :])
         return snapshot
+
+    async def _claim(
+        self,
+        caller: Caller,
+        conversation_id: str,
+        begin: Callable[[Session, Conversation | None], Draft | Snapshot],
+    ) -> Draft | Snapshot:
+        # Not durable: losing the claim in a power cut loses nothing that was acknowledged.
+        claiming = asyncio.ensure_future(
+            self._ledger.claims.when_free(caller, conversation_id, begin, durable=False)
+        )
+        try:
+            return await _uninterrupted(claiming)
+        except asyncio.CancelledError:
+            if claiming.done() and not claiming.cancelled() and not claiming.exception():
+                begun = claiming.result()
+                if isinstance(begun, Draft):
+                    await _uninterrupted(self._abandon(begun, begun.state_before))
+            raise
 
     def _create(
         self,
@@ -168,7 +185,7 @@ def _state_after(error: BaseException, draft: Draft) -> str:
     return draft.state_before if refused else "ERROR"
 
 
-async def _uninterrupted(work: Coroutine[Any, Any, T]) -> T:
+async def _uninterrupted(work: Awaitable[T]) -> T:
     """Finish `work` even when the caller is cancelled, as a dropped stream is."""
     task = asyncio.ensure_future(work)
     try:

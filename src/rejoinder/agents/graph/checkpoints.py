@@ -5,6 +5,7 @@ behind one lock. Here the engine reads the head's checkpoint when it claims a co
 one in the turn's transaction: fork, deletion, pruning and backup then need nothing beyond the turns table.
 """
 
+import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -26,9 +27,20 @@ from rejoinder.agents.turns import State
 _SERIALIZER = JsonPlusSerializer(allowed_msgpack_modules=None, pickle_fallback=False)
 
 
+def _encode(checkpoint: Checkpoint, metadata: CheckpointMetadata) -> bytes:
+    try:
+        kind, data = _SERIALIZER.dumps_typed([checkpoint, metadata])
+    except TypeError:
+        # msgpack ends at 64 bits; the integers of JSON, and those that users type, do not.
+        kind, data = "plain", json.dumps([checkpoint, metadata]).encode()
+    return kind.encode() + b":" + data
+
+
 def _decode(stored: bytes) -> tuple[Checkpoint, CheckpointMetadata]:
     kind, _, data = stored.partition(b":")
-    checkpoint, metadata = _SERIALIZER.loads_typed((kind.decode(), data))
+    checkpoint, metadata = (
+        json.loads(data) if kind == b"plain" else _SERIALIZER.loads_typed((kind.decode(), data))
+    )
     return checkpoint, metadata
 
 
@@ -76,8 +88,7 @@ class TurnCheckpointer(BaseCheckpointSaver[int]):
     ) -> RunnableConfig:
         # A cancelled run may save after its thread has closed.
         if thread := self._threads.get(config["configurable"]["thread_id"]):
-            kind, data = _SERIALIZER.dumps_typed([checkpoint, metadata])
-            thread.checkpoint = kind.encode() + b":" + data
+            thread.checkpoint = _encode(checkpoint, metadata)
         return _address(config, checkpoint)
 
     async def aput_writes(

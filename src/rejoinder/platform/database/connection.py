@@ -1,7 +1,7 @@
 import asyncio
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from sqlalchemy.exc import DBAPIError
@@ -65,6 +65,11 @@ class Database:
         Take it before the read of a read-modify-write: PostgreSQL runs write transactions side by side.
         """
         self.dialect.lock(session.connection(), repr(name))
+
+    async def scrub(self) -> None:
+        """Call it after an erasure, which has happened whether or not this succeeds."""
+        with suppress(DBAPIError):
+            await asyncio.get_running_loop().run_in_executor(self._writers, self.dialect.scrub)
 
     def close(self) -> None:
         self._readers.shutdown()

@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
+from weakref import WeakSet
 
 from sqlalchemy import URL, Connection, Engine, StaticPool, Table, create_engine, event, func, select
 from sqlalchemy.engine import ExceptionContext
@@ -51,8 +52,30 @@ class Dialect(ABC):
         """Make the table's automatic key go on after rows that were inserted with keys of their own."""
 
     @abstractmethod
+    def scrub(self) -> None:
+        """Take what has been deleted out of the files too, as far as a client of the database can."""
+
+    @abstractmethod
     def outage(self, error: DBAPIError) -> RejoinderError | None:
         """The error to show when the fault lies with the storage and not with the statement."""
+
+
+class _SqliteConnection(sqlite3.Connection):
+    """Closes its cursors with the transaction: one left half read would keep the old snapshot in force."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._cursors: WeakSet[sqlite3.Cursor] = WeakSet()
+
+    def cursor(self, factory: Any = sqlite3.Cursor) -> Any:
+        cursor = super().cursor(factory)
+        self._cursors.add(cursor)
+        return cursor
+
+    def rollback(self) -> None:
+        while self._cursors:
+            self._cursors.pop().close()
+        super().rollback()
 
 
 class Sqlite(Dialect):
@@ -68,7 +91,12 @@ class Sqlite(Dialect):
         pool: dict[str, Any] = {"pool_size": 8, "max_overflow": -1} if path else {"poolclass": StaticPool}
         self.engine = create_engine(
             URL.create("sqlite", database=str(path) if path else None),
-            connect_args={"check_same_thread": False, "timeout": 30, "isolation_level": None},
+            connect_args={
+                "check_same_thread": False,
+                "timeout": 30,
+                "isolation_level": None,
+                "factory": _SqliteConnection,
+            },
             json_serializer=_to_json,
             hide_parameters=True,
             **pool,
@@ -94,6 +122,15 @@ class Sqlite(Dialect):
 
     def resume_numbering(self, connection: Connection, table: Table) -> None:
         """SQLite goes on from the largest key by itself."""
+
+    def scrub(self) -> None:
+        # Gives way to a long reader, such as a backup; later writes then overwrite the log.
+        with self._writer, self.engine.connect() as connection:
+            connection.exec_driver_sql("PRAGMA busy_timeout=1000")
+            try:
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
+            finally:
+                connection.exec_driver_sql("PRAGMA busy_timeout=30000")
 
     def outage(self, error: DBAPIError) -> RejoinderError | None:
         match getattr(error.orig, "sqlite_errorcode", 0) & 0xFF:
@@ -156,6 +193,9 @@ class Postgres(Dialect):
             connection.execute(
                 select(func.setval(func.pg_get_serial_sequence(table.name, key.name), func.max(key)))
             )
+
+    def scrub(self) -> None:
+        """Vacuum and the archive of the write-ahead log are the operator's."""
 
     def outage(self, error: DBAPIError) -> RejoinderError | None:
         state = getattr(error.orig, "sqlstate", None) or ""
