@@ -94,10 +94,21 @@ def test_a_fork_holds_no_file_that_was_attached_after_its_turn(server, tmp_path)
     assert [file["name"] for file in fork.attachments] == ["early.txt"]
 
 
-def test_an_integer_that_no_checkpoint_can_hold_is_refused(server):
-    refused = server.http.post("/agents/default/start", json={"card": [10**30]})
+def test_a_property_holds_an_integer_of_any_size(server):
+    conversation = server.client.agents.start(context={"card": [10**30]})
 
-    assert (refused.status_code, "as a string" in refused.json()["message"]) == (400, True)
+    assert server.client.agents.get(conversation).conversation_properties["card"].value == [10**30]
+
+
+def test_an_erased_user_leaves_nothing_in_the_data_folder(server, tmp_path):
+    (tmp_path / "quokka.txt").write_text("I keep a quokka.")
+    conversation = server.client.agents.start(user_id="quokka", context={"pet": "quokka"})
+    server.client.conversations.send(conversation, "Is it a quokka?", attachments=[tmp_path / "quokka.txt"])
+
+    server.client.users.erase("quokka")
+
+    files = [file for file in server.settings["data_dir"].rglob("*") if file.is_file()]
+    assert [file.name for file in files if b"quokka" in file.read_bytes()] == []
 
 
 def test_the_names_of_removed_properties_do_not_pile_up(server):

@@ -43,6 +43,7 @@ class Users:
     async def forget_all(self, caller: Caller, user_id: str) -> None:
         owner = _reach(caller, user_id)
         await self._ledger.database.write(lambda session: self._ledger.context.erase(session, owner))
+        await self._ledger.database.scrub()
 
     async def export(self, caller: Caller, user_id: str) -> UserExport:
         owner = _reach(caller, user_id)
@@ -83,6 +84,7 @@ class Users:
         # Conversations first: a turn that is running could otherwise write to the memory afterwards.
         await self._retention.delete_where(_conversations(owner))
         await self._ledger.database.write(work)
+        await self._ledger.database.scrub()
 
     def _memory(self, session: Session, owner: Owner) -> dict[str, Any]:
         document = self._ledger.context.read(session, owner)

@@ -1,10 +1,7 @@
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
-import msgspec
-
 from rejoinder.agents.turns.state import State
-from rejoinder.platform.errors import InvalidInputError
 from rejoinder.platform.json_limits import check_size
 from rejoinder.schemas.turns import Change, Property, PropertyScope
 
@@ -52,12 +49,6 @@ class TurnMemory:
         return self._long_term
 
     def set_property(self, name: str, value: Any, scope: PropertyScope = "conversation") -> None:
-        try:
-            msgspec.msgpack.encode(value)
-        except OverflowError:
-            raise InvalidInputError(
-                f"The property '{name[:200]}' holds an integer of more than 64 bits. Give it as a string."
-            ) from None
         values = self.values
         check_size(
             values | {name: value}, self._max_bytes, "The properties", "REJOINDER_MAX_PROPERTIES_BYTES"
