@@ -27,7 +27,7 @@ install: .venv/.installed
 	touch $@
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 soak: install
 	$(BIN)/pytest -m soak --timeout 3600 -rP

@@ -25,7 +25,7 @@ def settings_page():
     lines = [
         "# Settings",
         "",
-        f"Each setting is an environment variable: `{ENV_PREFIX}` and its name. A command's flag overrides it. Lists",
+        f"Each setting is an environment variable: `{ENV_PREFIX}` and its name. A flag overrides it. Lists",
         "are separated by commas. `make docs` writes this page from the code.",
     ]
     for group in Settings.__bases__:
@@ -56,4 +56,4 @@ PAGES = {"settings.md": settings_page, "commands.md": commands_page}
 
 if __name__ == "__main__":
     for name, page in PAGES.items():
-        (DOCS / name).write_text(page())
+        (DOCS / name).write_text(page(), "utf-8")
