@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from websockets.exceptions import InvalidStatus
+from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
 from rejoinder.client import ClientError
@@ -211,3 +211,12 @@ def test_a_socket_hears_that_its_user_was_erased(server):
         socket.reply(30)
         server.client.users.erase("gone")
         assert socket.receive(30).status == "deleted"
+
+
+def test_a_socket_that_never_identifies_itself_is_closed(launch, monkeypatch):
+    monkeypatch.setattr("rejoinder.api.socket.connection._RECHECK_SECONDS", 0.1)
+
+    with connect(launch(api_key="secret").ws_url, proxy=None) as socket:
+        socket.recv(30)
+        with pytest.raises(ConnectionClosed, match="No token"):
+            socket.recv(30)

@@ -67,9 +67,12 @@ class Server:
                 )
             if not self._uvicorn.should_exit:
                 self._socket.listen(self._uvicorn.config.backlog)
-                services.first_documents.add_done_callback(
-                    lambda task: task.cancelled() or on_ready(services)
-                )
+
+                def announce(ingesting: "asyncio.Task[None]") -> None:
+                    if not ingesting.cancelled():
+                        on_ready(services)
+
+                services.first_documents.add_done_callback(announce)
                 await self._uvicorn.serve([self._socket])
                 # What the drain had to cancel still needs the stores, to give up its claims.
                 if cancelled := self._uvicorn.server_state.tasks:

@@ -157,6 +157,13 @@ class SocketConnection:
             if self._listener.is_following:
                 # A token that expires, or a key that is revoked, stops hearing the conversation.
                 await self._identify()
+            elif self._identity is None and await self._is_unwelcome():
+                await self._socket.close(_POLICY_VIOLATION, "No token was sent.")
+
+    async def _is_unwelcome(self) -> bool:
+        """Else strangers could hold every place that the server has for sockets."""
+        services = self._services
+        return not (self._secret or services.settings.anonymous_chat) and await services.keys.required()
 
     async def _identify(self) -> Caller:
         """A fresh token for the same user keeps what the socket has. Anyone else starts anew."""

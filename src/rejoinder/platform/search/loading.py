@@ -40,7 +40,7 @@ def load_neighbours(session: Session, passage: Passage, reach: int) -> list[Pass
     return [_passage(row) for row in session.connection().execute(nearby.order_by(col(Chunk.position)))]
 
 
-def _passage(row: Row[Any]) -> Passage:
+def _passage(row: "Row[*tuple[Any, ...]]") -> Passage:
     units = [Unit(*unit) for unit in row.units]
     return Passage(
         row.id,
