@@ -61,21 +61,38 @@ def _key() -> str | None:
 
 def _client() -> Client:
     if "client" not in st.session_state:
-        client = Client(st.secrets["rejoinder"]["url"], _key())
+        url = st.secrets["rejoinder"]["url"]
+        if not st.secrets["rejoinder"]["local"]:
+            _require_keys(url)
+        client = Client(url, _key())
         try:
-            # Any route that only an admin may use would do.
-            client.insights.context_sessions(limit=1)
-            if _key() is None and not st.secrets["rejoinder"]["local"]:
-                raise ClientError(
-                    "This debugger listens beyond loopback, and the server has no key to keep others out. "
-                    "Make one with `rejoinder keys create`, or leave out --host."
-                )
+            _prove_admin(client)
         except ClientError:
             client.close()
             raise
         st.session_state["client"] = client
     opened: Client = st.session_state["client"]
     return opened
+
+
+def _prove_admin(client: Client) -> None:
+    # Any route that only an admin may use would do.
+    client.insights.context_sessions(limit=1)
+
+
+def _require_keys(url: str) -> None:
+    """Asks with no key, because a server that has none accepts whichever it is given."""
+    try:
+        with Client(url) as stranger:
+            _prove_admin(stranger)
+    except ApiError as error:
+        if error.status == 401:
+            return
+        raise
+    raise ClientError(
+        "This debugger listens beyond loopback, and the server has no key to keep others out. "
+        "Make one with `rejoinder keys create`, or leave out --host."
+    )
 
 
 def _ask_for_key(error: ClientError) -> None:
