@@ -56,6 +56,11 @@ def passage(heading: Content, text: Content) -> Markup:
     return tag("div.passage", heading, tag("p.verbatim", text, dir="auto"))
 
 
+def excerpt(text: str | None) -> Markup | None:
+    """One line, which opens to the whole text."""
+    return tag("details.excerpt", tag("summary", text, dir="auto")) if text else None
+
+
 def meter(share: float, tone: Tone = "accent", *, start: float = 0, mark: float | None = None) -> Markup:
     """A bar over part of its track. All three positions run from 0 to 1."""
     bar = (

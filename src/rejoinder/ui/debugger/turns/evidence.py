@@ -7,9 +7,10 @@ from typing import Any
 from rejoinder.client import Client
 from rejoinder.schemas.sources import Source
 from rejoinder.schemas.turns import Turn
-from rejoinder.ui.debugger.parts import Content, badge, facts, meter, passage, section, table, tag
+from rejoinder.ui.debugger.parts import Content, badge, excerpt, facts, meter, passage, section, table, tag
 
 _BETWEEN_PIECES = re.compile(r"\n|(?<=[.!?…。]) ")
+_LEGEND = "The line marks the refusal threshold, {:.2f}. The decision also weighs single sentences."
 _SCORES = "Dense", "Keyword", "Rerank"
 
 
@@ -53,7 +54,7 @@ def candidates(turn: Turn, retrieval: Mapping[str, Any] | None) -> Content:
     ]
     about = facts(
         f"Searched for “{query}”" if query and query != turn.message else None,
-        f"The line marks the refusal threshold, {threshold:.2f}." if rows and threshold is not None else None,
+        _LEGEND.format(threshold) if rows and threshold is not None else None,
         badge("Fewer were read, under load", "warn") if retrieval.get("reduced") else None,
     )
     found = table(["Passage", *_SCORES, "Score"], rows, figures=[*_SCORES, "Score"])
@@ -63,10 +64,9 @@ def candidates(turn: Turn, retrieval: Mapping[str, Any] | None) -> Content:
 
 
 def _described(candidate: Mapping[str, Any], *, is_cited: bool) -> Content:
-    text = candidate.get("text", "")
     name = tag("strong", candidate.get("source_file"))
     heading = facts(name, badge("Cited", "good") if is_cited else None, candidate.get("source_location"))
-    return heading, tag("details.excerpt", tag("summary", text, dir="auto")) if text else None
+    return heading, excerpt(candidate.get("text"))
 
 
 def _figure(value: float | None) -> Content:

@@ -9,6 +9,7 @@ from rejoinder.ui.debugger.parts import (
     badge,
     clipped,
     counted,
+    excerpt,
     facts,
     milliseconds,
     passage,
@@ -25,12 +26,18 @@ def verdicts(findings: Sequence[Mapping[str, Any]]) -> Content:
                 tag("p.verbatim", finding.get("text"), dir="auto"),
                 facts(finding.get("reason"), finding.get("source_file")),
             ],
-            badge("Supported", "good") if finding.get("supported") else badge("Unsupported", "bad"),
+            _verdict(finding),
             finding.get("action", "").capitalize(),
         )
         for finding in findings
     ]
     return section("Citation check", table(["Sentence", "Verdict", "Action"], rows)) if rows else None
+
+
+def _verdict(finding: Mapping[str, Any]) -> Content:
+    if finding.get("kind") == "connective":
+        return badge("No claim")
+    return badge("Supported", "good") if finding.get("supported") else badge("Unsupported", "bad")
 
 
 def model(trace: Mapping[str, Any] | None) -> Content:
@@ -70,14 +77,19 @@ def outside_calls(results: Mapping[str, Any]) -> Content:
 
 def _outcome(step: Mapping[str, Any]) -> Content:
     outcome = step.get("outcome", "")
-    return badge("OK", "good") if outcome == "ok" else badge(outcome.replace("_", " "), "warn")
+    return (
+        badge("OK", "good")
+        if outcome == "ok"
+        else badge(outcome[:1].upper() + outcome[1:].replace("_", " "), "warn")
+    )
 
 
 def _tool_call(call: Mapping[str, Any]) -> Content:
     heading = facts(
         tag("strong", "Tool ", call.get("name")), _outcome(call), milliseconds(call.get("milliseconds", 0))
     )
-    return passage(heading, [tag("code", as_json(call.get("arguments"))), "\n", call.get("result")])
+    arguments = tag("p.verbatim", tag("code", as_json(call.get("arguments"))))
+    return tag("div.passage", heading, arguments, excerpt(call.get("result")))
 
 
 def _prompt(messages: Sequence[Mapping[str, Any]]) -> Content:

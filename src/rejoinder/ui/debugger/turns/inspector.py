@@ -59,10 +59,10 @@ def inspector(client: Client, transcript: Transcript) -> None:
 def _sections(client: Client, turn: Turn, trace: Trace) -> Iterator[Content]:
     yield [tag("p.reason", reason) for reason in _reasons(turn, trace) if reason]
     yield evidence.cited(client, turn.reply.sources)
+    yield generation.verdicts(trace.verdicts)
     yield _changes(trace.changes)
     yield _path(trace.nodes)
     yield evidence.candidates(turn, trace.retrieval)
-    yield generation.verdicts(trace.verdicts)
     yield generation.model(trace.model)
     yield generation.outside_calls(turn.reply.http_calls)
 

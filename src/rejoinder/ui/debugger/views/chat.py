@@ -56,11 +56,11 @@ def show(client: Client) -> None:
         if transcript:
             inspector(client, transcript)
         else:
-            empty(
-                "The reasons for each reply appear here",
-                "The path through the graph, the passages that were weighed, the one that was cited, "
-                "and what changed.",
-            )
+            with scrolling("inspector"):
+                empty(
+                    "The reasons for each reply appear here",
+                    "The path through the graph, the passages that were weighed, and what changed.",
+                )
 
 
 def _choose_agent(agents: list[AgentInfo], info: ConversationInfo | None) -> AgentInfo:
