@@ -58,7 +58,7 @@ class Conversation {
   }
 
   async load() {
-    let problem = "";
+    let problem = this.id ? "" : this.problem;
     if (this.id) {
       try {
         return await this.history(this.id);
@@ -162,6 +162,7 @@ class Conversation {
   }
 
   hearStatus(frame) {
+    if (frame.status === "deleted") return void this.connect();
     const head = frame.turn ?? 0;
     this.canUndo = frame.undo_available;
     this.canRedo = frame.redo_available;
@@ -184,7 +185,12 @@ class Conversation {
 
   hearError({ error, message }) {
     if (this.link !== "online" || error === "unauthorized" || error === "forbidden") return this.retryLater();
-    if (this.draft === null) {
+    if (error === "conversation_ended") {
+      // What had no reply is sent again, to a new conversation.
+      this.id = null;
+      this.problem = "The earlier conversation has ended, so this is a new one.";
+      this.connect();
+    } else if (this.draft === null) {
       this.problem = message;
     } else {
       this.draft = null;
