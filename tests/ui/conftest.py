@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 import threading
 from contextlib import ExitStack
 from functools import partial
@@ -9,6 +10,9 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+
+from tests.support.servers import command_line, environment, free_port
+from tests.ui.samples import KEY
 
 _NAMES = "chromium", "chromium-browser", "google-chrome"
 _FLAGS = "gpu", "quic", "background-networking", "component-update", "sync"
@@ -67,22 +71,41 @@ def page(open_page):
     return open_page()
 
 
+@pytest.fixture(scope="session")
+def debugged_port():
+    """The debugger shows whichever server listens here, so one start of Streamlit serves every test."""
+    return free_port()
+
+
+@pytest.fixture(scope="session")
+def debugger(debugged_port):
+    """Its address. It has a key in its environment, which it must never use."""
+    command = command_line("ui", "--url", f"http://127.0.0.1:{debugged_port}", "--port", 0)
+    with subprocess.Popen(
+        command, env=environment({"api_key": KEY}), stdout=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            yield process.stdout.readline().split()[-1]
+        finally:
+            process.kill()
+
+
 class _Quiet(SimpleHTTPRequestHandler):
     def log_message(self, *_):
         pass
 
 
-@pytest.fixture
-def site(tmp_path):
+def _site(tmp_path_factory):
     """Another origin. `site.embedding(server, **data)` is the address of its page with the widget."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(_Quiet, directory=tmp_path)) as host:
+    folder = tmp_path_factory.mktemp("site")
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(_Quiet, directory=folder)) as host:
         host.origin = f"http://127.0.0.1:{host.server_port}"
 
         def embedding(server, **data):
             attributes = " ".join(f'data-{name.replace("_", "-")}="{value}"' for name, value in data.items())
             reachable = f"'self' {server.url} {server.ws_url}"
             policy = f"default-src 'self'; script-src {server.url}; connect-src {reachable}"
-            (tmp_path / "index.html").write_text(
+            (folder / "index.html").write_text(
                 f'<!doctype html><meta name="viewport" content="width=device-width">'
                 f'<meta http-equiv="Content-Security-Policy" content="{policy}">'
                 f'<h1>Shop</h1><script src="{server.url}/widget.js" {attributes} async></script>'
@@ -93,3 +116,13 @@ def site(tmp_path):
         threading.Thread(target=host.serve_forever, args=(0.02,), daemon=True).start()
         yield host
         host.shutdown()
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    yield from _site(tmp_path_factory)
+
+
+@pytest.fixture
+def other_site(tmp_path_factory):
+    yield from _site(tmp_path_factory)

@@ -1,24 +1,6 @@
-"""Starts `rejoinder ui`, and works its pages as a builder does."""
-
-import subprocess
-from contextlib import contextmanager
+"""Works the debugger's pages as a builder does."""
 
 from playwright.sync_api import expect
-
-from tests.support.servers import command_line, environment
-
-
-@contextmanager
-def debugger_for(server):
-    """Yields its address. Its environment is the server's, key and all."""
-    command = command_line("ui", "--url", server.url, "--port", 0)
-    with subprocess.Popen(
-        command, env=environment(server.settings), stdout=subprocess.PIPE, text=True
-    ) as process:
-        try:
-            yield process.stdout.readline().split()[-1]
-        finally:
-            process.kill()
 
 
 def settle(page):

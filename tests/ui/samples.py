@@ -5,6 +5,7 @@ from pathlib import Path
 from reportlab.pdfgen.canvas import Canvas
 
 FLOWS = Path(__file__).parents[2] / "examples" / "flows"
+KEY = "a-first-key-for-the-tests"
 REFUND_QUESTION = "How long do refunds take?"
 REFUND_ANSWER = "Refunds take five working days"
 

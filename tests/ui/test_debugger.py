@@ -6,19 +6,13 @@ from playwright.sync_api import expect
 from tests.support.documents import SHOP
 from tests.support.servers import eventually
 from tests.ui import samples
-from tests.ui.debugging import debugger_for, enter, inspects, press, say, shows, upload, visit
+from tests.ui.debugging import enter, inspects, press, say, shows, upload, visit
 from tests.ui.samples import HOSTILE, HOSTILE_NAME, REFUND_ANSWER, REFUND_QUESTION
 
 
 @pytest.fixture(scope="module")
-def server(browser, launch_for_module):
-    return launch_for_module(SHOP, flows_dir=samples.FLOWS)
-
-
-@pytest.fixture(scope="module")
-def debugger(server):
-    with debugger_for(server) as address:
-        yield address
+def server(browser, launch_for_module, debugged_port):
+    return launch_for_module(SHOP, flows_dir=samples.FLOWS, port=debugged_port)
 
 
 def test_a_pdf_is_uploaded_cited_searched_and_deleted(server, debugger, page):

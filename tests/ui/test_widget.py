@@ -7,14 +7,18 @@ from playwright.sync_api import expect
 from tests.support.chat_model import Say, ScriptedModel
 from tests.support.documents import SHOP
 from tests.ui import samples
-from tests.ui.samples import HOSTILE, REFUND_ANSWER, REFUND_QUESTION
-
-KEY = "a-first-key-for-the-tests"
+from tests.ui.samples import HOSTILE, KEY, REFUND_ANSWER, REFUND_QUESTION
 
 
 @pytest.fixture(scope="module")
-def server(launch_for_module):
-    return launch_for_module(SHOP | samples.HOSTILE_DOCUMENT, flows_dir=samples.FLOWS)
+def server(browser, launch_for_module, site):
+    documents = SHOP | samples.HOSTILE_DOCUMENT
+    return launch_for_module(documents, flows_dir=samples.FLOWS, allowed_origins=[site.origin])
+
+
+@pytest.fixture(scope="module")
+def server_with_guests(browser, launch_for_module, site):
+    return launch_for_module(SHOP, api_key=KEY, guest_tokens=True, allowed_origins=[site.origin])
 
 
 def button(page, name):
@@ -46,8 +50,12 @@ def ask(page, text):
     return replies(page).last
 
 
+def conversations(server):
+    return server.client.insights.conversations().conversations
+
+
 def stored(server):
-    return server.client.insights.conversations(limit=1).conversations[0]
+    return conversations(server)[0]
 
 
 def test_a_reply_from_a_pdf_opens_its_source_and_takes_a_rating(server, page):
@@ -109,6 +117,23 @@ def test_two_tabs_keep_in_step_and_a_new_conversation_starts_afresh(server, page
     assert stored(server).id != first
 
 
+def test_a_conversation_that_was_ended_or_deleted_gives_way_to_a_new_one(server, page):
+    page.goto(server.url)
+    ask(page, "Hello")
+    ended = stored(server).id
+    server.client.agents.end(ended)
+    send(page, REFUND_QUESTION)
+    expect(replies(page).last).to_contain_text(REFUND_ANSWER)
+    expect(questions(page)).to_have_text([REFUND_QUESTION])
+    expect(page.get_by_role("status")).to_contain_text("has ended, so this is a new one")
+    assert stored(server).id != ended
+
+    server.client.sessions.delete(stored(server).id)
+    expect(questions(page)).to_have_count(0)
+    ask(page, "Thanks")
+    expect(questions(page)).to_have_text(["Thanks"])
+
+
 def test_a_long_history_is_shown_a_page_at_a_time(server, page):
     page.goto(server.url)
     ask(page, "Hi")
@@ -135,14 +160,15 @@ def test_hostile_text_stays_text(server, page):
     expect(page.locator(".panel :is(img, a, strong)")).to_have_count(0)
 
 
-def test_a_message_written_while_the_server_is_down_is_sent_when_it_returns(launch, page):
-    server = launch(SHOP)
+def test_a_message_written_while_the_server_is_down_is_sent_when_it_returns(server, page):
     page.goto(server.url)
     ask(page, "Hello")
     server.stop()
-    expect(page.get_by_role("status")).to_contain_text("Cannot reach the assistant")
-    send(page, REFUND_QUESTION)
-    server.start()
+    try:
+        expect(page.get_by_role("status")).to_contain_text("Cannot reach the assistant")
+        send(page, REFUND_QUESTION)
+    finally:
+        server.start()
     expect(replies(page).last).to_contain_text(REFUND_ANSWER)
     expect(page.get_by_role("status", include_hidden=True)).to_be_empty()
     assert stored(server).turns == 2
@@ -194,11 +220,11 @@ def test_a_refused_message_says_why_and_can_be_sent_again(launch, page):
     expect(questions(page)).to_have_text([REFUND_QUESTION])
 
 
-def test_another_site_embeds_it_for_the_keyboard_and_a_screen_reader(launch, site, page):
-    server = launch(SHOP, allowed_origins=[site.origin])
+def test_another_site_embeds_it_for_the_keyboard_and_a_screen_reader(server, site, page):
+    before = len(conversations(server))
     page.goto(site.embedding(server, title="Shop help"))
     expect(button(page, "Open the chat")).to_be_visible()
-    assert not server.client.insights.conversations().conversations
+    assert len(conversations(server)) == before
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
     expect(page.get_by_role("dialog", name="Shop help")).to_be_visible()
@@ -216,8 +242,7 @@ def test_another_site_embeds_it_for_the_keyboard_and_a_screen_reader(launch, sit
     expect(button(page, "Open the chat")).to_be_focused()
 
 
-def test_it_fills_a_phone_and_follows_dark_mode(launch, site, open_page):
-    server = launch(allowed_origins=[site.origin])
+def test_it_fills_a_phone_and_follows_dark_mode(server, site, open_page):
     page = open_page(viewport={"width": 320, "height": 600}, color_scheme="dark", has_touch=True)
     page.goto(site.embedding(server))
     button(page, "Open the chat").tap()
@@ -230,9 +255,9 @@ def test_it_fills_a_phone_and_follows_dark_mode(launch, site, open_page):
     expect(panel).to_have_css("background-color", "rgb(255, 255, 255)")
 
 
-def test_a_site_that_is_not_listed_cannot_chat_and_its_developer_is_told_why(server, site, page):
+def test_a_site_that_is_not_listed_cannot_chat_and_its_developer_is_told_why(server, other_site, page):
     with page.expect_console_message(lambda line: "REJOINDER_ALLOWED_ORIGINS" in line.text):
-        page.goto(site.embedding(server, layout="inline"))
+        page.goto(other_site.embedding(server, layout="inline"))
     expect(page.get_by_role("status")).to_contain_text("Cannot reach the assistant")
     expect(replies(page)).to_have_count(0)
 
@@ -252,8 +277,8 @@ def test_only_the_servers_own_page_asks_for_a_key(launch, site, page):
     assert KEY not in page.evaluate("JSON.stringify([localStorage, sessionStorage])")
 
 
-def test_a_guest_keeps_the_conversation_until_the_token_is_gone(launch, site, page):
-    server = launch(SHOP, api_key=KEY, guest_tokens=True, allowed_origins=[site.origin])
+def test_a_guest_keeps_the_conversation_until_the_token_is_gone(server_with_guests, site, page):
+    server = server_with_guests
     page.goto(site.embedding(server, layout="inline"))
     ask(page, "Hello")
     page.reload()
@@ -269,8 +294,9 @@ def test_a_guest_keeps_the_conversation_until_the_token_is_gone(launch, site, pa
     expect(questions(page)).to_have_text([REFUND_QUESTION])
 
 
-def test_the_page_gives_its_users_token_and_renews_it(launch, site, page):
-    server = launch(SHOP, api_key=KEY, guest_tokens=True, allowed_origins=[site.origin])
+def test_the_page_gives_its_users_token_and_renews_it(server_with_guests, site, page):
+    server = server_with_guests
+    earlier = {conversation.id for conversation in conversations(server)}
     issuer = server.client.keys.create(role="chat")
     made = server.http.post(
         "/api/v1/tokens", json={"user_id": "ann"}, headers={"Authorization": f"Bearer {issuer.key}"}
@@ -282,7 +308,7 @@ def test_the_page_gives_its_users_token_and_renews_it(launch, site, page):
     ask(page, "Hello")
     server.client.keys.revoke(issuer.id)
     expect(ask(page, REFUND_QUESTION)).to_contain_text(REFUND_ANSWER)
-    [conversation] = server.client.insights.conversations().conversations
+    [conversation] = [found for found in conversations(server) if found.id not in earlier]
     assert (conversation.user_id, conversation.turns) == ("ann", 2)
 
     page.goto(site.embedding(server, layout="inline", token=made.json()["token"]) + "/?again")
