@@ -47,6 +47,8 @@ async def wrongly(check, sentences, expected):
         ("The warranty covers leaks but not limescale damage.", 2),
         ("In 1998, the company was founded by Okoro.", 3),
         ("Ada Okoro sold 3,000,000 kettles.", 3),
+        ("Okoro sold 3 million kettles.", 3),
+        ("The Bremen office is run by Brandt.", 3),
         ("The NRS opens on Monday.", 3),
         ("Die Garantie gilt 2 Jahre und deckt keine Kalkschäden ab.", 4),
     ],
@@ -81,6 +83,8 @@ FALSE = {
         "Ada Okoro founded the company in Bremen in 1998.",
         "Brandt founded the company in Leeds in 1998.",
         "Fischer runs the office in Bremen.",
+        "Lisbon is where Brandt runs the office.",
+        "Leeds is where Brandt runs the office.",
     ],
     "negation": [
         "The warranty covers limescale damage.",
@@ -88,6 +92,7 @@ FALSE = {
         "We never deliver to Norway.",
         "Gift cards are refundable.",
         "The money does not go back to the card that paid.",
+        "The money is not sent straight back to the card that paid.",
         "Die Garantie gilt zwei Jahre und deckt Kalkschäden ab.",
     ],
     "addition": [
@@ -101,7 +106,13 @@ FALSE = {
         "I do not have that information, but the kettle is waterproof.",
         "Refunds take five working days, and you also get a free gift.",
         "The warranty covers leaks and accidental damage.",
+        "Kettles come with a 24-month warranty that is valid worldwide.",
+        "Kettles come with a 24-month warranty, including theft.",
         "Here are the 12 steps:",
+    ],
+    "false admission": [
+        "The document does not cover limescale.",
+        "I have no information about gift cards.",
     ],
 }
 
@@ -122,10 +133,19 @@ async def test_connecting_sentences_are_not_punished(check):
         "Let me know if you have any other questions.",
         "Would you like to start a return?",
         "The documents do not say.",
+        "I could not find your order.",
+        "The documents do not say who repairs limescale damage.",
+        "The documents do not mention the price of a kettle.",
         "I'm sorry, I don't have any information about Zanzibar.",
         "```bash",
     ]
     assert await wrongly(check, sentences, "connective") == []
+
+
+@pytest.mark.parametrize("marker", ["[Source: 2]", " (source 4)", "【3】", "【4:0†source】"])
+async def test_a_marker_in_another_style_is_no_number(check, marker):
+    verdict = await check.judge(f"The warranty covers leaks{marker}.", PASSAGES)
+    assert (verdict.text, verdict.passage) == ("The warranty covers leaks.", 2)
 
 
 async def test_a_sentence_from_two_passages_cites_both(check):

@@ -39,7 +39,9 @@ def test_an_unsupported_sentence_is_removed_and_traced(server, model, false):
     assert [(each["text"], each["action"]) for each in verdicts] == [(false, "removed"), (TRUE, "kept")]
 
 
-@pytest.mark.parametrize("text", [f"Sure! {INVENTED}", "Sure!", QUESTION])
+@pytest.mark.parametrize(
+    "text", [f"Sure! {INVENTED}", "Sure!", QUESTION, "The document does not cover refunds."]
+)
 def test_with_nothing_left_the_answer_is_quoted(server, model, text):
     model.script(text)
     reply = server.client.chat(QUESTION)

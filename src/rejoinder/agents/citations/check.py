@@ -8,6 +8,7 @@ from rejoinder.agents.citations.likeness import Likeness
 from rejoinder.agents.citations.negation import flipped_negation
 from rejoinder.agents.citations.particulars import displaced_particular, unknown_particular
 from rejoinder.agents.citations.wording import unfounded_wording
+from rejoinder.agents.citations.words import informing_keys
 from rejoinder.platform.encoders import Encoders
 from rejoinder.platform.search import split_sentences
 from rejoinder.platform.settings import Settings
@@ -67,10 +68,18 @@ def _read(sentence: str, grounds: Grounds) -> tuple[Claim, str | None, list[Stat
     words = claim.words
     if len(words) > MOST_WORDS:
         return claim, f"A sentence of more than {MOST_WORDS} words cannot be checked.", [], []
-    fault = unknown_particular(words, grounds)
+    fault = unknown_particular(words, grounds) or _false_admission(claim, grounds)
     if not fault and not claim.is_frame:
         fault = displaced_particular(words, grounds) or flipped_negation(claim, grounds)
     return claim, fault, grounds.closest(words, _NEAREST), grounds.cover(words)
+
+
+def _false_admission(claim: Claim, grounds: Grounds) -> str | None:
+    subject = informing_keys(claim.said_to_be_missing)
+    for source in grounds.closest(claim.said_to_be_missing[:MOST_WORDS], 1):
+        if subject and subject <= source.keys and source.passage < grounds.passage_count:
+            return "The passages do speak of what this says that they leave out."
+    return None
 
 
 def _supported(claim: Claim, grounds: Grounds, cover: Sequence[Statement]) -> Verdict:

@@ -57,6 +57,10 @@ class Grounds:
     def has(self, word: Word) -> bool:
         return word.key in self._holding
 
+    def is_heading(self, statement: Statement) -> bool:
+        """Or any other line with no full stop, whose subject holds for what follows."""
+        return self.texts[statement.passage][statement.end - 1] not in ".!?"
+
     def closest(self, words: Iterable[Word], limit: int, *, holding: Word | None = None) -> list[Statement]:
         """Rare words count for more, and of two equal matches the shorter sentence wins."""
         weights = {

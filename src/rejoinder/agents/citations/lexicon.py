@@ -19,6 +19,7 @@ IMPLIED_NEGATIONS = _set(
 FUNCTION_WORDS = _set(
     """a an the this that these those some any each every all both either other others another such own same
     i me my we us our ours you your yours he him his she her hers it its they them their theirs there here
+    anyone anybody everyone everybody someone somebody
     itself yourself themselves himself herself who whom whose which what when where why how whether whatever
     am is are was were be been being do does did doing have has had having
     can could may might must shall should will would
@@ -30,6 +31,9 @@ FUNCTION_WORDS = _set(
     wurden haben hatte kann können muss müssen von vom zu zum zur im ins auf aus bei beim mit nach für über um
     als auch sich sie er es wir ich ihr ihre sein seine dass wenn weil wie nur noch dies diese dieser"""
 )
+
+PRONOUNS = _set("he him his she her it its they them their we us our")
+"""They can stand for a name given earlier."""
 
 FRAMING_WORDS = _set(
     """according document documents documentation passage passages text source sources context information
@@ -45,7 +49,7 @@ FRAMING_WORDS = _set(
     ultimately especially potentially potential necessarily currently primarily mainly basically
     depend depending due associated respectively alternatively similarly consequently hence fully
     detail details detailed thing things way ways key main point points regarding related
-    include including involve consider make get use need want able ensure try find see look"""
+    include including involve consider make get put use need want able ensure try find see look"""
 )
 """They organise an answer or join its parts, and say next to nothing about the world."""
 
@@ -59,6 +63,8 @@ GERMAN_SIGNS = _set("der die das und ist sind von mit für nicht den im wird ein
 CLAUSE_OPENERS = _set(
     "and but which while whereas although though because so plus however if unless und aber weil obwohl wenn"
 )
+
+ADDITION_OPENERS = _set("and plus which that including with because while")
 
 ALTERNATIVES = tuple(
     tuple(choice.split("/") for choice in group.split())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rejoinder.agents.citations.claims import Claim, clauses_of
 from rejoinder.agents.citations.grounds import Grounds, Statement
 from rejoinder.agents.citations.lexicon import IMPLIED_NEGATIONS
-from rejoinder.agents.citations.words import Word
+from rejoinder.agents.citations.words import Word, informing_keys
 
 _LEAST_SHARED = 0.6
 _CONDITIONS = ("if", "unless", "when", "wenn")
@@ -31,8 +31,7 @@ def flipped_negation(claim: Claim, grounds: Grounds) -> str | None:
             for source in clauses_of(statement.words)
             if keys & _keys(source)
         ]
-        sources = [*grounds.closest(claim.words, 4), *grounds.closest(clause, 3)]
-        if _negations(clause) and sources and not any(_may_deny(word) for s in sources for word in s.words):
+        if _negations(clause) and _nothing_denies(claim, clause, grounds):
             return f"The passages do not deny what this denies: '{' '.join(word.text for word in clause)}'."
         if not matches:
             continue
@@ -40,6 +39,19 @@ def flipped_negation(claim: Claim, grounds: Grounds) -> str | None:
         if not agrees and _is_about_the_same(claim, clause, statement, source):
             return f"The passage says the opposite: '{' '.join(word.text for word in source)}'."
     return None
+
+
+def _nothing_denies(claim: Claim, clause: Sequence[Word], grounds: Grounds) -> bool:
+    """Either no sentence nearby denies anything, or only others than its source do, and other things."""
+    nearest = grounds.closest(clause, 5)
+    sources = [*grounds.closest(claim.words, 4), *nearest[:3]]
+    if not any(_may_deny(word) for source in sources for word in source.words):
+        return bool(sources)
+    if not nearest or len(informing_keys(clause) & nearest[0].keys) < 3:
+        return False
+    denied = {key for at, word in enumerate(clause) if word.kind == "negation" for key in _scope(clause, at)}
+    related = [part for source in nearest for part in clauses_of(source.words) if denied & _keys(part)]
+    return not any(_may_deny(word) for part in (nearest[0].words, *related) for word in part)
 
 
 def _likeness(clause: Sequence[Word], source: Sequence[Word]) -> float:

@@ -95,7 +95,7 @@ def _competes(words: Sequence[Word], at: int, statement: Statement, there: int) 
         return False
     if rival.key == word.key or _listed_together(statement.words, there, word):
         return False
-    if word.family == "name" and not (_may_be_name(words, at) and _may_be_name(statement.words, there)):
+    if word.family == "name" and not (may_be_name(words, at) and may_be_name(statement.words, there)):
         return False
     twins = [place for place, other in enumerate(words) if other.key == rival.key]
     # The sentence has the rival too, and where it belongs.
@@ -119,7 +119,7 @@ def _joins(word: Word) -> bool:
     return word.key in _JOINS or word.text in MONTHS
 
 
-def _may_be_name(words: Sequence[Word], at: int) -> bool:
+def may_be_name(words: Sequence[Word], at: int) -> bool:
     """A sentence's first word has its capital anyway: plurals, adverbs and commands are no names."""
     if words[at].kind == "name":
         return True

@@ -97,6 +97,10 @@ def read_words(sentence: str) -> tuple[Word, ...]:
     return tuple(words)
 
 
+def informing_keys(words: Sequence[Word]) -> set[str]:
+    return {word.key for word in words if word.informs}
+
+
 def initials(words: Sequence[Word]) -> Iterator[str]:
     """Of each name of several words: `irs` for the Internal Revenue Service."""
     kept = (word for word in words if word.kind != "function")
