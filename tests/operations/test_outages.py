@@ -1,5 +1,6 @@
 """A back end goes away and comes back, and the server is never restarted."""
 
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -11,7 +12,7 @@ from tests.operations.processes import ANSWER, assert_try_later, chat, messages_
 from tests.operations.relay import Relay
 from tests.operations.stand_ins import Qdrant, http_service
 from tests.support.documents import SHOP
-from tests.support.servers import eventually
+from tests.support.servers import command_line, environment, eventually
 
 FAULTS = pytest.mark.parametrize("fault", [Relay.cut, Relay.freeze])
 
@@ -128,3 +129,33 @@ def test_qdrant_even_if_it_comes_back_empty(launch):
         assert ANSWER in chat(server).json()["response"]
         assert "never expire" in chat(server, "Do gift cards expire?", "cards").json()["response"]
         assert len(messages_in(server, "s")) == 2
+
+
+def test_the_probe_rebuilds_a_collection_that_was_lost_between_requests(launch):
+    qdrant = Qdrant()
+    with http_service(qdrant) as url:
+        server = launch(SHOP, qdrant_url=url)
+        assert ANSWER in chat(server).json()["response"]
+        qdrant.lose_everything()
+        eventually(server.client.is_ready)
+        assert ANSWER in chat(server, session="after").json().get("response", "")
+        server.stop()
+
+
+def test_a_replica_finishes_a_reindex_that_broke_off(launch, cluster):
+    qdrant = Qdrant()
+
+    def refusing_points(request, body):
+        if request.command == "PUT" and "/points" in request.path:
+            return 500, {"status": {"error": "Broken"}}
+        return qdrant(request, body)
+
+    with http_service(qdrant) as url, http_service(refusing_points) as broken_url:
+        store = {"database_url": cluster["database_url"]}
+        server = launch(SHOP, qdrant_url=url, **store)
+        assert ANSWER in chat(server).json()["response"]
+        variables = environment(store | {"qdrant_url": broken_url})
+        reindex = subprocess.run(command_line("reindex"), env=variables, capture_output=True, text=True)
+        assert "status 500" in reindex.stderr
+        assert ANSWER in chat(server, session="after").json()["response"]
+        server.stop()

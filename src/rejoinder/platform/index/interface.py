@@ -62,6 +62,6 @@ class Index(Protocol):
         """The nearest points to each vector: by cosine for a dense one, by BM25 for a sparse one."""
 
     def check(self) -> None:
-        """Raise `UnavailableError` unless the index can be reached."""
+        """Raise `UnavailableError` unless the index exists and can be reached."""
 
     def close(self) -> None: ...

@@ -121,7 +121,9 @@ class ServerIndex:
 
     def check(self) -> None:
         with _failures_as_outage():
-            self._client.collection_exists(self._name)
+            exists = self._client.collection_exists(self._name)
+        if not exists:
+            raise UnavailableError("Qdrant has lost the index, which will be built again. Try again shortly.")
 
     def close(self) -> None:
         self._client.close()

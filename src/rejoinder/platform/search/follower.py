@@ -8,6 +8,7 @@ import structlog
 from sqlmodel import Session, col, select, update
 
 from rejoinder.platform.database import Database
+from rejoinder.platform.documents import outdate_indexes
 from rejoinder.platform.encoders import Encoders
 from rejoinder.platform.index import Bookmark, Index, Keywords, Point
 from rejoinder.platform.search.changes import changed_documents, is_in_log, last_change
@@ -69,6 +70,10 @@ class Follower:
         with self._lock, self._database.transaction(writing=self._shared) as session:
             if self._shared:
                 self._database.lock(session, "index")
+                if afresh:
+                    # Committed first, so that replicas wait for the lock and do not search half an index.
+                    with self._database.transaction(writing=True) as apart:
+                        outdate_indexes(apart)
             self._applied = None
             held, last = self._index.bookmark(), last_change(session)
             if afresh or held is None or not is_in_log(session, held):
