@@ -2,7 +2,10 @@
 name: rejoinder
 
 x-rejoinder: &rejoinder
-  build: .
+  build:
+    context: .
+    # From .env if it has them, so that the image holds the models that the settings name.
+    args: [EXTRAS, REJOINDER_EMBEDDING_MODEL, REJOINDER_RERANK_MODEL]
   init: true
   restart: unless-stopped
   # Longer than REJOINDER_DRAIN_SECONDS.

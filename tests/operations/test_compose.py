@@ -57,6 +57,11 @@ def test_images_are_pinned_secrets_are_demanded_and_only_the_api_is_public():
     assert public == ["api"]
 
 
+def test_compose_passes_on_every_build_argument():
+    declared = set(re.findall(r"^ARG (\w+)", DOCKERFILE, re.MULTILINE))
+    assert [set(s["build"]["args"]) for s in services().values() if "build" in s] == [declared] * 3
+
+
 def test_every_variable_is_a_setting():
     names = re.findall(r"REJOINDER_(\w+)", COMPOSE.read_text() + DOCKERFILE)
     assert {name.lower() for name in names} <= Settings.model_fields.keys()
