@@ -251,7 +251,7 @@ def test_no_after_an_undone_yes_runs_nothing(server, shop, asked):
 def test_after_a_yes_that_failed_the_user_decides_again(server, model, shop, asked, second, runs):
     model.script(HANG)
     with server.client.socket() as socket:
-        socket.send("yes", asked)
+        socket.send("yes", asked, stream=True)
         eventually(lambda: model.requests)
     assert model.hung_up_on.wait(20)
     model.script("Done.")
