@@ -9,7 +9,7 @@ from typing import Any
 
 import structlog
 
-from rejoinder.agents.models import ToolCall
+from rejoinder.agents.models import ToolCall, clipped, tokens_in
 from rejoinder.agents.responding.prompts import Step, as_data
 from rejoinder.agents.responding.work import Work
 from rejoinder.agents.tools import Tool, ToolUse
@@ -20,7 +20,7 @@ log = structlog.get_logger()
 
 MAX_CALLS_IN_A_ROUND = 8
 _MAX_GROUND_CHARACTERS = 20_000
-_TRACED_CHARACTERS = 1000
+_TRACED_TOKENS = 330
 
 
 async def run_requested(work: Work) -> bool:
@@ -96,10 +96,10 @@ def trace_call(
         {
             "name": call.name,
             "arguments": call.arguments
-            if len(arguments) <= _TRACED_CHARACTERS
-            else arguments[:_TRACED_CHARACTERS],
+            if tokens_in(arguments) <= _TRACED_TOKENS
+            else clipped(arguments, _TRACED_TOKENS),
             "outcome": outcome,
-            "result": (result if isinstance(result, str) else as_data(result))[:_TRACED_CHARACTERS],
+            "result": clipped(result if isinstance(result, str) else as_data(result), _TRACED_TOKENS),
             "milliseconds": round(seconds * 1000, 1),
         }
     )
