@@ -25,8 +25,9 @@ def serve(settings: Settings, paths: Sequence[Path], *, with_ui: bool, sample_qu
     with lock_data_folder(settings):
         pass
     server = Server(create_app(settings, paths=paths), settings)
-    # What start-up allocated lives as long as the process; collections need not walk it.
+    # What start-up allocated lives as long as the process, and one turn alone passes the default threshold.
     gc.freeze()
+    gc.set_threshold(20_000)
     gc.enable()
     with ExitStack() as stack:
         debugger_url = stack.enter_context(debugger_beside(server.url)) if with_ui else None
