@@ -1,8 +1,10 @@
 """API keys and user tokens. Both are random, so a fast hash is enough to store them."""
 
+import asyncio
 import hashlib
 import hmac
 import secrets
+import time
 from datetime import datetime, timedelta
 
 from sqlmodel import Session, col, delete, select
@@ -17,6 +19,8 @@ from rejoinder.platform.tables.access import ApiKey, UserToken
 _KEY_PREFIX = "rjk_"
 _TOKEN_PREFIX = "rjt_"
 _NO_KEY = "none"
+_KEYLESS_SECONDS = 0.25
+"""How long a server trusts its finding that there is no key."""
 _ANY_KEY = select(ApiKey.id).limit(1)
 
 
@@ -29,12 +33,14 @@ class Keys:
         self._database = database
         self._first_digest = _digest(settings.api_key.get_secret_value()) if settings.api_key else None
         self._required = self._first_digest is not None
+        self._keyless_until = 0.0
 
     async def required(self) -> bool:
         """Whether a key has ever been made. Another process may make the first at any moment."""
-        if not self._required:
+        if not self._required and (asked := time.monotonic()) >= self._keyless_until:
             first = await self._database.read(lambda session: session.connection().scalar(_ANY_KEY))
             self._required = self._required or first is not None
+            self._keyless_until = asked + _KEYLESS_SECONDS
         return self._required
 
     async def identify(self, secret: str | None) -> Caller:
@@ -52,6 +58,10 @@ class Keys:
         secret = _KEY_PREFIX + secrets.token_urlsafe(32)
         key = ApiKey(digest=_digest(secret), tenant=tenant, role=role, name=name)
         await self._database.write(lambda session: session.add(key))
+        if not self._required:
+            # So that every server is locked by the time the first key is handed over.
+            self._required = True
+            await asyncio.sleep(_KEYLESS_SECONDS)
         return key, secret
 
     async def visible_to(self, caller: Caller) -> list[ApiKey]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, InvalidStateError
@@ -12,15 +13,23 @@ from rejoinder.platform.errors import UnavailableError
 
 _BACKGROUND_SHARE = 16
 """While questions keep every thread busy, one text in this many is still ingestion's."""
+_ATTENTIVE_SECONDS = 0.25
+"""After a question, ingestion leaves half the threads free this long: the rest of that turn needs a core."""
 
 
 @dataclass(slots=True)
 class _Batch:
     run: Callable[[Input], Floats]
     texts: Sequence[Input]
+    order: list[int]
+    """Longest first, so that the threads finish together."""
     future: Future[list[Floats]] = field(default_factory=Future)
     started: int = 0
     results: dict[int, Floats] = field(default_factory=dict)
+
+
+def _length(text: Input) -> int:
+    return len(text) if isinstance(text, str) else sum(map(len, text))
 
 
 class Lanes:
@@ -31,9 +40,11 @@ class Lanes:
         self._background: deque[_Batch] = deque()
         self._changed = threading.Condition()
         self._taken = 0
+        self._attentive_until = 0.0
         self._closed = False
         self._threads = [
-            threading.Thread(target=self._work, name="encoder", daemon=True) for _ in range(threads)
+            threading.Thread(target=self._work, args=(number % 2 == 1,), name="encoder", daemon=True)
+            for number in range(threads)
         ]
         for thread in self._threads:
             thread.start()
@@ -42,7 +53,7 @@ class Lanes:
         self, run: Callable[[Input], Floats], texts: Sequence[Input], *, background: bool
     ) -> Future[list[Floats]]:
         """Cancelling the future drops the texts that have not been started."""
-        batch = _Batch(run, texts)
+        batch = _Batch(run, texts, sorted(range(len(texts)), key=lambda at: -_length(texts[at])))
         if not texts:
             batch.future.set_result([])
             return batch.future
@@ -50,7 +61,9 @@ class Lanes:
             if self._closed:
                 raise UnavailableError("The server is shutting down.")
             (self._background if background else self._foreground).append(batch)
-            self._changed.notify(len(texts))
+            if not background:
+                self._attentive_until = time.monotonic() + _ATTENTIVE_SECONDS
+            self._changed.notify_all()
         return batch.future
 
     def close(self) -> None:
@@ -62,9 +75,13 @@ class Lanes:
         for thread in self._threads:
             thread.join()
 
-    def _take(self) -> tuple[_Batch, int] | None:
+    def _take(self, stands_back: bool) -> tuple[_Batch, int] | None:
         with self._changed:
-            self._changed.wait_for(lambda: self._closed or self._foreground or self._background)
+            while not (self._closed or self._foreground):
+                pause = self._attentive_until - time.monotonic() if stands_back else 0
+                if self._background and pause <= 0:
+                    break
+                self._changed.wait(pause if self._background else None)
             if self._closed:
                 return None
             self._taken += 1
@@ -74,10 +91,10 @@ class Lanes:
             batch.started += 1
             if batch.started == len(batch.texts) or batch.future.done():
                 lane.popleft()
-            return batch, batch.started - 1
+            return batch, batch.order[batch.started - 1]
 
-    def _work(self) -> None:
-        while taken := self._take():
+    def _work(self, stands_back: bool) -> None:
+        while taken := self._take(stands_back):
             batch, index = taken
             if batch.future.done():
                 continue
