@@ -1,5 +1,5 @@
 PYTHON ?= python3
-PORT ?= 8000
+PORT ?= $(or $(REJOINDER_PORT),8000)
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check
 TORCH := $(shell sed -n 's/^torch==//p' constraints.txt)

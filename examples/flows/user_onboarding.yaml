@@ -1,4 +1,6 @@
 # yaml-language-server: $schema=../../docs/flow.schema.json
+# Its states and prompts are those that clients of the flow contract expect
+# (WE3io/experimentation-layer-template, MIT).
 flow:
   name: user_onboarding
   version: 1.0.0

@@ -21,6 +21,9 @@ FILES = {
 } | {
     "parts.csv": "SKU,Price\n" + "".join(f"PX-{1000 + row},{row}.50\n" for row in range(2, 650)),
     "bed.md": "# Bed\n\n## Assembling the bed\n\n" + "\n".join(LONG_STEPS),
+    "crates.csv": 'Crate,Capacity,Colour\nSmall,250,red\nMedium,"1,000",green\nLarge,"2,500",blue\n',
+    "tent.md": "# Tent\n\n## Pitching the tent\n\n"
+    + "".join(f"### Step {n}\n\nPush peg {n} of the tent into the ground.\n\n" for n in range(1, 21)),
     "comet.md": "# Comets\n\nHalley's Comet returns every 76 years [12]. Tails point away from the Sun.",
 }
 
@@ -162,3 +165,13 @@ async def test_the_trace_is_small_and_tells_of_reduced_reranking(answerer, encod
     )
     assert crowd[-1].trace["reduced"]
     assert "25th" in (await answerer.extract(crowd[-1])).text
+
+
+async def test_a_number_is_found_with_or_without_its_separator(ask):
+    assert "green" in (await ask("Which crate has a capacity of 1000?")).text
+
+
+async def test_a_long_guide_with_a_heading_for_each_step_is_given_whole(ask):
+    answer = await ask("How do I pitch the tent?")
+
+    assert re.findall(r"peg (\d+)", answer.text) == [str(n) for n in range(1, 21)]

@@ -52,7 +52,7 @@ async def test_only_the_live_version_is_found(library):
     [passage] = await library.search.find("30 days", ACME)
     assert "60 days" in passage.text
     await library.delete(document_id)
-    assert await library.search.is_empty(ACME)
+    assert not await library.search.find("returns", ACME)
 
 
 async def test_scopes(library):
@@ -75,7 +75,7 @@ async def test_scopes(library):
 async def test_a_change_of_attributes_alone_is_noticed(library):
     document_id = await library.put("returns.md", RETURNS)
     public = Scope("acme", metadata={"public": True})
-    assert await library.search.is_empty(public)
+    assert not await library.search.find("returns", public)
 
     def publish(session):
         document = session.get(Document, document_id)

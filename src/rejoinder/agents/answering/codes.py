@@ -9,6 +9,7 @@ WRONG_CODE = 15.0
 
 _LABELLED_NUMBER = re.compile(r"\b([^\W\d_]{1,20}+)(?::? #?|[-_#])?(\d{1,20}+)")
 _NUMBER = re.compile(r"\d+")
+_GROUPING = re.compile(r"(?<=\d)[,.'’\u00a0\u202f](?=\d{3}(?!\d))")
 
 
 def names_another(keywords: Keywords, question: str, text: str, *, is_row: bool) -> bool:
@@ -16,7 +17,8 @@ def names_another(keywords: Keywords, question: str, text: str, *, is_row: bool)
 
     A row must have every number of the question: the other rows differ in little else.
     """
-    missing = _numbers(question) - _numbers(text)
+    # 1,000 is 1000, but may also be a list of two numbers.
+    missing = _numbers(_GROUPING.sub("", question)) - _numbers(text) - _numbers(_GROUPING.sub("", text))
     if is_row or not missing:
         return any(len(number) > 1 for number in missing) or bool(
             missing and _labels(question) & _labels(text)

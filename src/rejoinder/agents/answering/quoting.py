@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from rejoinder.agents.answering.outline import Outline
 from rejoinder.agents.answering.phrasing import asks_how_to
 from rejoinder.agents.answering.results import Evidence, Finding
+from rejoinder.agents.answering.steps import step_heading
 from rejoinder.agents.answering.widening import widened
 from rejoinder.agents.answering.writing import Quote
 from rejoinder.platform.index import Keywords
@@ -12,6 +13,8 @@ from rejoinder.platform.search import Search, searched_text
 
 _REACH = 8
 """Chunks on each side that a procedure or a list may run over."""
+_HEADED_STEPS = 40
+"""The same, where each step has a heading and so is a chunk of its own."""
 _ALSO_ANSWERS = 3.0
 """Logits below the best within which a sentence answers too."""
 _MOST_QUOTES = 3
@@ -32,7 +35,10 @@ async def quotes_for(evidence: Evidence, search: Search) -> list[Quote]:
         if quotes and not _adds_something(finding, evidence, quotes, search.keywords):
             continue
         if passage.chunk_id not in outlines:
-            outline = Outline(await search.around(passage, _REACH))
+            nearby = await search.around(passage, _REACH)
+            if how_to and any(step_heading(each.context) for each in nearby):
+                nearby = await search.around(passage, _HEADED_STEPS)
+            outline = Outline(nearby)
             outlines = {entry.passage.chunk_id: outline for entry in outline.entries} | outlines
         outline = outlines[passage.chunk_id]
         positions = widened(

@@ -17,9 +17,9 @@ _CARRIES_ON = re.compile(
     re.IGNORECASE,
 )
 _STATES = re.compile(r"(?:A|An) ")
-_ASKS = re.compile(r"[?？][*_\"”]{0,2}$")
+_ASKS = re.compile(r"[?？؟][*_\"”]{0,2}$")
 _ANNOUNCES = re.compile(r"[:：][*_]{0,2}$")
-_ENDS = re.compile(r"[.!。！;][\W\d]{0,12}$")
+_ENDS = re.compile(r"[.!。！｡।۔።။…;][\W\d]{0,12}$")
 _SHORT_BLOCK = 450
 """Characters. A paragraph this short is given whole where all of it replies."""
 _TERSE = 25

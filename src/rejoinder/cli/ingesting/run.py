@@ -1,8 +1,8 @@
 import asyncio
 import tempfile
 from collections import Counter
-from collections.abc import Sequence
-from contextlib import AsyncExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AsyncExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,15 +38,14 @@ def ingest(plan: Plan, url: str | None, key: str | None, data_dir: Path | None) 
             found = scan([Path(source) for source in plan.sources if not is_url(source)])
             if urls := [source for source in plan.sources if is_url(source)]:
                 fetch(urls, found, Path(scratch))
-            with _bar() as bar:
-                task = bar.add_task("", total=len(found.items))
+            with _bar(len(found.items)) as show:
                 feeding = feed(
                     found,
                     destination,
                     plan.options,
                     sync=plan.sync,
                     allow_empty=plan.allow_empty,
-                    on_progress=lambda done: bar.update(task, completed=done),
+                    on_progress=show,
                 )
                 report = loop.run(feeding)
         finally:
@@ -55,7 +54,9 @@ def ingest(plan: Plan, url: str | None, key: str | None, data_dir: Path | None) 
     return not report.failed and bool(found.items or plan.sync)
 
 
-def _bar() -> Progress:
+@contextmanager
+def _bar(total: int) -> Iterator[Callable[[float], None]]:
+    """Shows from the first progress on, so that it does not draw over a first download of the models."""
     console = Console(stderr=True)
     columns = (
         "Ingesting",
@@ -65,7 +66,18 @@ def _bar() -> Progress:
         "files",
         TimeElapsedColumn(),
     )
-    return Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    task = bar.add_task("", total=total)
+
+    def show(done: float) -> None:
+        if done:
+            bar.start()
+        bar.update(task, completed=done)
+
+    try:
+        yield show
+    finally:
+        bar.stop()
 
 
 def _summarise(found: Found, report: Report) -> None:

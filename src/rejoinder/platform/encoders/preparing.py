@@ -61,8 +61,10 @@ def _prepare(role: Role, name: str, folder: Path, convert: bool) -> None:
         shutil.rmtree(leftover, ignore_errors=True)
     draft.mkdir()
     sys.stderr.write(f"Preparing the {role} model {name}. This happens once.\n")
+    if not Path(name).is_dir():
+        sys.stderr.write("It comes from huggingface.co. Without a network, this can take minutes to fail.\n")
     # In a child process, so that torch's memory is given back. Its progress bars go to our stderr.
-    command = [sys.executable, "-m", f"{__package__}.export", role, name, str(draft), str(int(convert))]
+    command = [sys.executable, "-P", "-m", f"{__package__}.export", role, name, str(draft), str(int(convert))]
     child = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, errors="replace")
     if child.returncode or not _is_ready(draft):
         shutil.rmtree(draft, ignore_errors=True)

@@ -95,15 +95,6 @@ class Search:
             return [passage]
         return [passage if each.chunk_id == passage.chunk_id else each for each in nearby]
 
-    async def is_empty(self, scope: Scope) -> bool:
-        def nothing_found() -> bool:
-            self._follower.catch_up()
-            selection = scope.selection()
-            anywhere = [1.0] * self._encoders.dimensions
-            return not (selection.alternatives and self._index.query([anywhere], selection, 1)[0])
-
-        return await self._run(nothing_found)
-
     async def catch_up(self) -> None:
         """Apply SQL's changes to the index. Every search does so too."""
         await self._run(self._follower.catch_up)
