@@ -4,7 +4,6 @@ import gc
 import json
 import shlex
 import signal
-import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -30,8 +29,6 @@ def serve(settings: Settings, paths: Sequence[Path], *, with_ui: bool, sample_qu
     gc.freeze()
     gc.set_threshold(20_000)
     gc.enable()
-    # A turn crosses threads a dozen times, and by default may wait 5 ms for the interpreter at each.
-    sys.setswitchinterval(0.001)
     with ExitStack() as stack:
         debugger_url = stack.enter_context(debugger_beside(server.url)) if with_ui else None
 
