@@ -73,6 +73,7 @@ class Search:
             return query, []
 
         def gather(asked: str, vector: list[float], may_respell: bool) -> tuple[str, list[Passage]]:
+            self._follower.catch_up()
             passages = self._candidates.gather(
                 asked, vector, selection, max(limit, _SHORTLIST) if closely else limit
             )
@@ -81,7 +82,7 @@ class Search:
             return asked, self._candidates.by_overlap(asked, passages) if closely else passages
 
         async def attempt(asked: str, *, may_respell: bool) -> tuple[str, list[Passage]]:
-            [vector], _ = await asyncio.gather(self._encoders.embed([asked], queries=True), self.catch_up())
+            [vector] = await self._encoders.embed([asked], queries=True)
             return await self._run(lambda: gather(asked, vector.tolist(), may_respell))
 
         typed = query[:_LONGEST_QUERY]
