@@ -15,6 +15,8 @@ _BACKGROUND_SHARE = 16
 """While questions keep every thread busy, one text in this many is still ingestion's."""
 _ATTENTIVE_SECONDS = 0.25
 """After a question, ingestion leaves half the threads free this long: the rest of that turn needs a core."""
+_REST = 1 / 3
+"""Meanwhile the other half rest for this share of each text's time, as two threads may share one core."""
 
 
 @dataclass(slots=True)
@@ -39,7 +41,7 @@ class Lanes:
         self._foreground: deque[_Batch] = deque()
         self._background: deque[_Batch] = deque()
         self._changed = threading.Condition()
-        self._taken = 0
+        self._passed_over = 0
         self._attentive_until = 0.0
         self._closed = False
         self._threads = [
@@ -75,18 +77,21 @@ class Lanes:
         for thread in self._threads:
             thread.join()
 
-    def _take(self, stands_back: bool) -> tuple[_Batch, int] | None:
+    def _take(self, stands_back: bool, rested_at: float) -> tuple[_Batch, int] | None:
         with self._changed:
             while not (self._closed or self._foreground):
-                pause = self._attentive_until - time.monotonic() if stands_back else 0
+                free_at = self._attentive_until if stands_back else min(self._attentive_until, rested_at)
+                pause = free_at - time.monotonic()
                 if self._background and pause <= 0:
                     break
                 self._changed.wait(pause if self._background else None)
             if self._closed:
                 return None
-            self._taken += 1
-            ingestions_turn = self._background and self._taken % _BACKGROUND_SHARE == 0
+            self._passed_over += 1
+            ingestions_turn = self._background and self._passed_over >= _BACKGROUND_SHARE and not stands_back
             lane = self._background if ingestions_turn or not self._foreground else self._foreground
+            if lane is self._background:
+                self._passed_over = 0
             batch = lane[0]
             batch.started += 1
             if batch.started == len(batch.texts) or batch.future.done():
@@ -94,7 +99,9 @@ class Lanes:
             return batch, batch.order[batch.started - 1]
 
     def _work(self, stands_back: bool) -> None:
-        while taken := self._take(stands_back):
+        rested_at = 0.0
+        while taken := self._take(stands_back, rested_at):
+            started = time.monotonic()
             batch, index = taken
             if batch.future.done():
                 continue
@@ -106,3 +113,5 @@ class Lanes:
                     batch.future.set_exception(error)
                 if len(batch.results) == len(batch.texts):
                     batch.future.set_result([batch.results[at] for at in range(len(batch.texts))])
+            finished = time.monotonic()
+            rested_at = finished + _REST * (finished - started)
