@@ -1,8 +1,10 @@
 """Real servers for tests: a real socket, database, index and encoders."""
 
+import logging
 from contextlib import ExitStack
 
 import pytest
+import structlog
 from blockbuster import BlockBuster
 from hypothesis import HealthCheck, settings
 
@@ -23,6 +25,19 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def anyio_backend():
     return "asyncio"
+
+
+@pytest.fixture(autouse=True)
+def _logging_as_it_was():
+    """A command that a test runs in this process configures logging for all of it."""
+    config, root = structlog.get_config(), logging.getLogger()
+    handlers = root.handlers[:]
+    yield
+    structlog.configure(**config)
+    logging.captureWarnings(False)
+    for handler in set(root.handlers) - set(handlers):
+        if type(handler) is logging.StreamHandler:
+            root.removeHandler(handler)
 
 
 @pytest.fixture(scope="session")
