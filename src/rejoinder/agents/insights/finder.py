@@ -77,9 +77,10 @@ def _matching_turns(session: Session, batch: Sequence[Conversation], needle: str
         col(Conversation.key).in_([conversation.key for conversation in batch])
     )
     hits: dict[str, int] = {}
-    for key, number, message, reply in session.connection().execute(query.execution_options(yield_per=500)):
-        if needle in f"{message or ''}\n{reply or ''}".casefold():
-            hits[key] = max(number, hits.get(key, 0))
+    with session.connection().execute(query.execution_options(yield_per=500)) as turns:
+        for key, number, message, reply in turns:
+            if needle in f"{message or ''}\n{reply or ''}".casefold():
+                hits[key] = max(number, hits.get(key, 0))
     return hits
 
 
