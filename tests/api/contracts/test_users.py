@@ -1,6 +1,12 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from rejoinder.platform.tables.context import ContextDocument
+from tests.support.chat_model import ScriptedModel
+from tests.support.documents import SHOP
+from tests.support.servers import eventually
 
 pytestmark = pytest.mark.every_backend
 REMEMBERED = {"colour": {"value": "teal", "scope": "longTerm"}}
@@ -109,6 +115,28 @@ def test_an_erased_user_leaves_nothing_in_the_data_folder(server, tmp_path):
 
     files = [file for file in server.settings["data_dir"].rglob("*") if file.is_file()]
     assert [file.name for file in files if b"quokka" in file.read_bytes()] == []
+
+
+def test_a_user_who_is_being_erased_can_start_no_conversation(launch):
+    may_reply = threading.Event()
+    with ScriptedModel() as model, ThreadPoolExecutor() as threads:
+        server = launch(SHOP, api_key="a-long-enough-admin-key", **model.settings)
+        model.script(lambda _: may_reply.wait(60) and "Refunds take five working days.")
+        as_ann = {"Authorization": f"Bearer {server.client.keys.user_token('ann').token}"}
+        # A running turn holds the erasure half-way.
+        question = {"message": "How long do refunds take?"}
+        asking = threads.submit(server.http.post, "/api/v1/chat", json=question, headers=as_ann)
+        eventually(lambda: model.requests)
+        erasing = threads.submit(server.client.users.erase, "ann")
+        try:
+            eventually(lambda: server.http.get("/api/v1/session/any", headers=as_ann).status_code == 401, 30)
+            assert not erasing.done()
+        finally:
+            may_reply.set()
+        asking.result()
+        erasing.result()
+
+    assert server.client.users.export("ann").conversations == []
 
 
 def test_the_names_of_removed_properties_do_not_pile_up(server):

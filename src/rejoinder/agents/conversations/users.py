@@ -75,13 +75,11 @@ class Users:
             session.exec(delete(ContextDocument).where(_context(owner)))
             self._ledger.context.erase(session, owner)
             journal.forget_user(session, owner.tenant, user_id)
-            session.exec(
-                delete(UserToken).where(
-                    col(UserToken.tenant) == owner.tenant, col(UserToken.user_id) == user_id
-                )
-            )
 
-        # Conversations first: a turn that is running could otherwise write to the memory afterwards.
+        # Tokens first: an open page answers the loss of its conversation by starting another.
+        tokens = col(UserToken.tenant) == owner.tenant, col(UserToken.user_id) == user_id
+        await self._ledger.database.write(lambda session: session.exec(delete(UserToken).where(*tokens)))
+        # Conversations next: a turn that is running could otherwise write to the memory afterwards.
         await self._retention.delete_where(_conversations(owner))
         await self._ledger.database.write(work)
         await self._ledger.database.scrub()
