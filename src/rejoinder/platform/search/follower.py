@@ -1,7 +1,8 @@
 """Keeps an index level with SQL."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import structlog
@@ -90,19 +91,22 @@ class Follower:
         documents = session.exec(select(Document).where(col(Document.id).in_(document_ids)))
         payloads = {document.id: payload_of(document) | {"revision": revision} for document in documents}
         wanted = select(Chunk).where(col(Chunk.document_id).in_(payloads)).execution_options(yield_per=_BATCH)
-        for chunks in session.exec(wanted).partitions():
-            vectors = self._vectors(chunks)
-            points = [
-                Point(
-                    chunk.id,
-                    np.frombuffer(vectors[chunk.id], "<f4").tolist(),
-                    self._keywords.of_passage(searched_text(chunk.context, chunk.text)),
-                    payloads[chunk.document_id],
-                )
-                for chunk in chunks
-            ]
-            self._index.upsert(points)
+        with session.exec(wanted) as streamed:
+            for chunks in streamed.partitions():
+                self._index.upsert(self._points(chunks, payloads))
         self._index.delete_older(document_ids, revision)
+
+    def _points(self, chunks: Sequence[Chunk], payloads: Mapping[str, Mapping[str, Any]]) -> list[Point]:
+        vectors = self._vectors(chunks)
+        return [
+            Point(
+                chunk.id,
+                np.frombuffer(vectors[chunk.id], "<f4").tolist(),
+                self._keywords.of_passage(searched_text(chunk.context, chunk.text)),
+                payloads[chunk.document_id],
+            )
+            for chunk in chunks
+        ]
 
     def _vectors(self, chunks: Sequence[Chunk]) -> dict[str, bytes]:
         """This model's vectors, even for chunks written by a worker that runs another."""
