@@ -1,4 +1,5 @@
 import re
+import shlex
 import socket
 import sys
 
@@ -41,7 +42,14 @@ def test_without_the_extra_it_says_how_to_install_it_and_the_server_goes_on(monk
     monkeypatch.setitem(sys.modules, "streamlit", None)
     with debugger.debugger_beside("http://127.0.0.1:1") as address:
         assert address is None
-    assert "pip install '.[ui]'" in capsys.readouterr().err
+    advice = capsys.readouterr().err
+    command = shlex.split(advice.partition("run:")[2])
+    assert command[:2] == ["pip", "install"]
+    assert [re.match(r"\w+", package)[0] for package in command[2:]] == [
+        "markupsafe",
+        "starlette",
+        "streamlit",
+    ]
     result = CliRunner().invoke(main, ["ui"])
     assert result.exit_code == 1
-    assert "pip install '.[ui]'" in result.output
+    assert advice in result.output

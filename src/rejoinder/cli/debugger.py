@@ -12,15 +12,15 @@ from importlib.util import find_spec
 import click
 
 from rejoinder.platform.errors import SetupError
+from rejoinder.platform.extras import needs_extra
 
 USUAL_PORT = 8501
-_NOT_INSTALLED = "The debugger needs the `ui` extra: pip install '.[ui]'"
 
 
 def listen(host: str, port: int | None) -> socket.socket:
     """With no port, the usual one, or any other if that is taken. A browser that comes early waits."""
     if find_spec("streamlit") is None:
-        raise SetupError(_NOT_INSTALLED)
+        raise SetupError(needs_extra("The debugger", "ui"))
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, USUAL_PORT if port is None else port), family=family)

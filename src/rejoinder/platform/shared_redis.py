@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from rejoinder.platform.errors import SetupError, UnavailableError
+from rejoinder.platform.extras import needs_extra
 from rejoinder.platform.settings import Settings
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ async def open_redis(settings: Settings) -> AsyncIterator[SharedRedis | None]:
     try:
         from redis.asyncio import BlockingConnectionPool, Redis
     except ImportError as error:
-        raise SetupError("Redis needs the `cluster` extra: pip install '.[cluster]'") from error
+        raise SetupError(needs_extra("Redis", "cluster")) from error
     url = settings.redis_url.get_secret_value()
     try:
         pool = BlockingConnectionPool.from_url(

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from rejoinder.agents.models.catalog import Address, ChatModel
 from rejoinder.platform.errors import SetupError
+from rejoinder.platform.extras import needs_extra
 
 _EXTRAS = {
     "anthropic": "anthropic",
@@ -24,7 +25,7 @@ def connect(address: Address) -> ChatModel:
             return _openai_compatible(address, name or provider)
         return _other(address)
     except ImportError as error:
-        fix = f"Install rejoinder[{_EXTRAS[provider]}]." if provider in _EXTRAS else str(error)
+        fix = needs_extra("It", _EXTRAS[provider]) if provider in _EXTRAS else str(error)
         raise SetupError(f"The provider of the model {address.name} is not installed. {fix}") from None
     except SetupError:
         raise

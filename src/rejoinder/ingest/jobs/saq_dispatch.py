@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from rejoinder.ingest.jobs.dispatch import Task
 from rejoinder.platform.errors import SetupError, UnavailableError
+from rejoinder.platform.extras import needs_extra
 from rejoinder.platform.settings import Settings
 
 try:
@@ -16,7 +17,7 @@ try:
     from saq.queue.redis import RedisQueue
     from saq.types import Context
 except ImportError as error:
-    raise SetupError("Redis needs the `cluster` extra: pip install '.[cluster]'") from error
+    raise SetupError(needs_extra("Redis", "cluster")) from error
 
 _MOST_CALLS = 32
 _HEARTBEAT_SECONDS = 60

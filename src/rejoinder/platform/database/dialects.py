@@ -22,6 +22,7 @@ from rejoinder.platform.errors import (
     TooLargeError,
     UnavailableError,
 )
+from rejoinder.platform.extras import needs_extra
 
 _to_json = partial(json.dumps, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
 _DISK_FULL = "The database's disk is full, so nothing was stored. Free some space and try again."
@@ -154,7 +155,7 @@ class Postgres(Dialect):
         try:
             from rejoinder.platform.database.postgres_link import Link
         except ImportError as error:
-            raise SetupError("PostgreSQL needs the `cluster` extra: pip install '.[cluster]'") from error
+            raise SetupError(needs_extra("PostgreSQL", "cluster")) from error
         link = Link(url)
         self.engine = create_engine(
             "postgresql+psycopg://",

@@ -1,4 +1,5 @@
 from rejoinder.platform.errors import SetupError
+from rejoinder.platform.extras import needs_extra
 from rejoinder.platform.index.edge import EdgeIndex
 from rejoinder.platform.index.interface import Index
 from rejoinder.platform.settings import Settings
@@ -15,5 +16,5 @@ def open_index(settings: Settings, encoder: str, dimensions: int) -> Index:
     try:
         from rejoinder.platform.index.server import ServerIndex
     except ImportError as error:
-        raise SetupError("A Qdrant server needs the `cluster` extra: pip install '.[cluster]'") from error
+        raise SetupError(needs_extra("A Qdrant server", "cluster")) from error
     return ServerIndex(settings, layout, dimensions)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from rejoinder import __version__
 from rejoinder.platform.errors import SetupError
+from rejoinder.platform.extras import needs_extra
 from rejoinder.platform.settings import Settings
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def exporting_traces(settings: Settings) -> Iterator[None]:
         from opentelemetry.sdk.trace import TracerProvider
         from opentelemetry.sdk.trace.export import BatchSpanProcessor
     except ImportError as error:
-        raise SetupError("Traces need the `otel` extra: pip install '.[otel]'") from error
+        raise SetupError(needs_extra("Tracing", "otel")) from error
     ours = Resource.create({"service.name": "rejoinder", "service.version": __version__})
     provider = TracerProvider(resource=ours.merge(OTELResourceDetector().detect()), shutdown_on_exit=False)
     provider.add_span_processor(BatchSpanProcessor(OTLPSpanExporter(settings.traces_url)))

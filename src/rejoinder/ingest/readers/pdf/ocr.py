@@ -9,7 +9,6 @@ from pypdfium2 import PdfPage
 
 from rejoinder.ingest.readers.pdf.geometry import Span
 
-INSTALL = "Install Rejoinder with its `ocr` extra (pip install '.[ocr]')"
 _LONG_SIDE_PIXELS = 2000
 _LEGIBLE = 0.85
 _MAX_SCALE = 300 / 72

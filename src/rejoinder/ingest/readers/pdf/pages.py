@@ -12,6 +12,7 @@ from rejoinder.ingest.readers.pdf.ligatures import restore_ligatures
 from rejoinder.ingest.readers.pdf.ruled import laid_out
 from rejoinder.ingest.readers.source import SourceFile
 from rejoinder.platform.errors import SetupError
+from rejoinder.platform.extras import needs_extra
 
 # A scan may carry a stamp or a page number as real text.
 _STAMP_CHARACTERS = 60
@@ -35,7 +36,7 @@ def read_pages(document: PdfDocument, source: SourceFile) -> list[Page]:
             scans.append(number)
             source.renew_time()
     if scans and not ocr.is_available():
-        problem = f"a picture, not text ({_listed(scans)}), and reading it needs OCR. {ocr.INSTALL}."
+        problem = f"a picture, not text ({_listed(scans)}). {needs_extra('Reading it by OCR', 'ocr')}"
         unread = {page.number for page in pages if not page.spans}.intersection(scans)
         if len(unread) > sum(bool(page.spans or page.tables) for page in pages):
             raise SetupError(f"The file is scanned: it holds {problem}")
