@@ -253,3 +253,47 @@ def test_cells_that_stand_close_are_parted_by_their_alignment(blocks):
         for x, text in zip((50, 78, 250), row, strict=True)
     ]
     assert blocks("a.pdf", pdf(page)) == [("table", "\n".join(map(" | ".join, rows)))]
+
+
+def grid(rows, xs=(50, 150, 250, 350)):
+    return [
+        (x, 700 - 16 * line, text)
+        for line, row in enumerate(rows)
+        for x, text in zip(xs, row, strict=False)
+        if text
+    ]
+
+
+def test_formulas_that_line_up_are_no_table(blocks):
+    rows = [("f(ax) = ab", "g(ax) = ba", "h(ax) = aa"), ("f(bx) = bb", "", "h(bx) = ab")]
+    found = blocks("a.pdf", pdf(grid(rows)))
+    assert {kind for kind, _ in found} == {"paragraph"}
+    assert " ".join(text for _, text in found).split() == " ".join(map(" ".join, rows)).split()
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [("Name", "Rule", "Inverse"), ("F", "y = 2x", "x = y/2"), ("G", "y = 11", "")],
+        [("x", "1", "2"), ("1", "1", "2"), ("2", "", "4")],
+    ],
+)
+def test_a_table_of_formulas_or_digits_stays_one(blocks, rows):
+    [(kind, table)] = blocks("a.pdf", pdf(grid(rows)))
+    assert (kind, table.split("\n")[-2:]) == ("table", [" | ".join(row) for row in rows[1:]])
+
+
+def test_a_name_centred_above_two_columns_names_both(blocks):
+    rows = [("Shop", "", "", "Staff"), ("North", "1200", "1300", "11"), ("South", "1400", "1500", "12")]
+    [(_, table)] = blocks("a.pdf", pdf([*grid(rows, (50, 150, 190, 250)), (168.5, 700, "Sales")]))
+    assert table.split("\n")[0] == "Shop | Sales | Sales | Staff"
+
+
+def test_names_as_close_as_words_are_parted_by_the_figures_below(blocks):
+    rows = [(), (), ("North", "11", "12", "13"), ("South", "14", "15", "16")]
+    page = [(50, 700, "Shop"), (196, 700, "Sales"), (150, 686, "Monday Tuesday Thursday")]
+    [(_, table)] = blocks("a.pdf", pdf(page + grid(rows, (50, 162, 202, 244))))
+    assert table.split("\n")[:2] == [
+        "Shop | Sales Monday | Sales Tuesday | Sales Thursday",
+        "North | 11 | 12 | 13",
+    ]

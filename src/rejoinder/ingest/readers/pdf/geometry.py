@@ -72,6 +72,8 @@ class Page:
 
 
 B = TypeVar("B", bound=Box)
+Column = tuple[float, float]
+"""Its left and right edge."""
 
 
 def bounds(boxes: Sequence[Box]) -> tuple[float, float, float, float]:
@@ -81,6 +83,14 @@ def bounds(boxes: Sequence[Box]) -> tuple[float, float, float, float]:
         max(box.right for box in boxes),
         max(box.bottom for box in boxes),
     )
+
+
+def overlap(box: Box, column: Column) -> float:
+    return min(box.right, column[1]) - max(box.left, column[0])
+
+
+def nearest(box: Box, columns: list[Column]) -> int:
+    return max(range(len(columns)), key=lambda index: overlap(box, columns[index]))
 
 
 def upright(edges: tuple[float, float, float, float], turns: int) -> Box:

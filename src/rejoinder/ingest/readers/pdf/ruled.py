@@ -1,17 +1,16 @@
 """Tables whose cells are drawn."""
 
-import re
 from bisect import bisect
 from collections.abc import Iterator
 from itertools import groupby
 
 from rejoinder.ingest.readers.pdf.geometry import Box, Page, Span, Table, bounds, in_lines, joined, runs
+from rejoinder.ingest.readers.pdf.notation import is_notation
 from rejoinder.ingest.readers.tables import is_value
 
 _TOUCH = 3
 # More lines than this make a drawing, or a map.
 _MAX_LINES = 600
-_WORD = re.compile(r"[^\W\d]{3}|[\u0900-\u0eff\u3040-\ud7af]|\d\d")
 
 _Cells = dict[tuple[int, int], list[Span]]
 
@@ -108,14 +107,8 @@ def _rows(frame: Box, across: list[Box], down: list[Box], words: list[Span]) -> 
         [_text(cells.get(origins[position], [])) for position in positions]
         for _, positions in groupby(origins, lambda position: position[0])
     ]
-    is_drawing = len(set(origins.values())) < len(origins) * 0.8 and _holds_symbols(rows)
+    is_drawing = is_notation(rows, has_merges=len(set(origins.values())) < len(origins) * 0.8)
     return [] if is_drawing or any(_holds_many_rows(row, len(rows)) for row in rows) else rows
-
-
-def _holds_symbols(rows: list[list[str]]) -> bool:
-    """The uneven boxes of a diagram hold hardly a word or a figure."""
-    cells = {cell for row in rows for cell in row if cell}
-    return sum(is_value(cell) or bool(_WORD.search(cell)) for cell in cells) < len(cells) / 4
 
 
 def _origins(
