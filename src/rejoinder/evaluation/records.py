@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from rejoinder.ingest.readers.delimited import delimited_rows
+from rejoinder.ingest.readers.lines import FENCE
 from rejoinder.platform.errors import InvalidInputError
 
 Record = tuple[str, dict[str, Any]]
@@ -17,17 +19,15 @@ _SPELLINGS = {
     "answerable": "answerable isanswerable",
 }
 _FIELDS = {spelling: field for field, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
-_SPACE = re.compile(r"\s*")
+_BETWEEN_VALUES = re.compile(rf"(?:\s|{FENCE})*+")
+_JSON_START = re.compile(rf'{_BETWEEN_VALUES.pattern}(?:\{{|\[\s*[{{"\]])')
 # Numbers stay as they were written: an answer of 4.50 keeps its zero.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, strict=False)
 
 
 def records_in(text: str, ignored: set[str]) -> Iterator[Record]:
     """The names of fields that mean nothing here are added to `ignored`."""
-    text = _FENCE.sub("", text)
-    is_json = re.match(r'\s*(?:\{|\[\s*[{"\]])', text)
-    for place, pairs in _objects(text) if is_json else _rows(text):
+    for place, pairs in _objects(text) if _JSON_START.match(text) else _rows(text):
         fields: dict[str, Any] = {}
         for name, value in pairs:
             if (field := _field(name)) is None:
@@ -45,7 +45,7 @@ def _field(name: str) -> str | None:
 
 def _objects(text: str) -> Iterator[tuple[str, list[tuple[str, Any]]]]:
     position, line = 0, 1
-    while (space := _SPACE.match(text, position)) and (start := space.end()) < len(text):
+    while (space := _BETWEEN_VALUES.match(text, position)) and (start := space.end()) < len(text):
         line += text.count("\n", position, start)
         try:
             value, position = _DECODER.raw_decode(text, start)
@@ -66,8 +66,6 @@ def _objects(text: str) -> Iterator[tuple[str, list[tuple[str, Any]]]]:
 
 
 def _rows(text: str) -> Iterator[tuple[str, list[tuple[str, Any]]]]:
-    from rejoinder.ingest.readers.delimited import delimited_rows
-
     rows = [row for row in delimited_rows(text) if row.cells]
     headers = [row for row in rows[:20] if "turns" in map(_field, row.cells)]
     if not headers:

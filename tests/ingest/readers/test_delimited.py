@@ -21,6 +21,13 @@ TABLE = "Name | Price\nCafé | 1,50\nTea | 2,00"
         "\n;;\n;Name;Price;\n\n;Café ; 1,50;\n;;\n;Tea;2,00;\n",
         "Price list;\n;\nName;Price\nCafé;1,50\nTea;2,00\n\nPrices include tax.",
         "Prepared by:;Ann\n\nName;Price\nCafé;1,50\nName;Price\nTea;2,00",
+        "Report;Prices\n\nName;Price\nCafé;1,50\nTea;2,00",
+        "Report:;Prices\nName;Price\nCafé;1,50\nTea;2,00",
+        "Exported;2024-01-05\nName;Price\nCafé;1,50\nTea;2,00",
+        "Version;3\nName;Price\nCafé;1,50\nTea;2,00",
+        "```csv\nName;Price\nCafé;1,50\nTea;2,00\n```\n",
+        "```\nsep=;\nName;Price\nCafé;1,50\nTea;2,00\n```",
+        "Here it is:\n```csv\nName;Price\nCafé;1,50\nTea;2,00\n```\nAnything else?",
     ],
 )
 def test_files_as_people_save_them_give_the_same_table(blocks, content):
@@ -43,6 +50,7 @@ def test_rows_keep_the_numbers_that_a_spreadsheet_shows(read):
         ("Name,Count\nA,1\nB,2\n\nBolt,none\nC,3", ["Name | Count"]),
         ("Name,Price\nFruit\nApple,1\n\nGreens\nLeek,2\nKale,3", ["Name | Price"]),
         ("Name,Price\nA,1\nB,2\n\nCity,Country\nParis,France", ["Name | Price", "City | Country"]),
+        ("Name,Count\n\nBolt,none\nA,1\nB,2", ["Name | Count"]),
         ("Name\nSmith, John\nDoe\nRoe", ["Name"]),
     ],
 )
@@ -54,6 +62,23 @@ def test_without_a_header_no_row_is_taken_for_one(read):
     extracted = read("a.csv", "A-1,Widget,5\nA-2,Gadget,7\n")
     assert extracted.text == "Column 1 | Column 2 | Column 3\nA-1 | Widget | 5\nA-2 | Gadget | 7"
     assert "Row 1 looks like data" in extracted.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "rival"),
+    [
+        ("Report,Prices\nName,Price\nTea,1\nPie,2", 2),
+        ("Report,Prices\nDate,2024-01-05\nName,Price\nTea,1\nPie,2", 3),
+        ("Report,Staff\n\nName,Role\nAnn,Cook", 3),
+        ("Exported,2024-01-05\nName,Role\nAnn,Cook", 2),
+        ("Name,Price\nTea,N/A\nPie,2", None),
+        ("Name,Price\nJam,1\nTea,Free\nPie,2", None),
+        ("Team,2024\nReds,Won\nBlues,Lost", None),
+    ],
+)
+def test_a_header_that_may_be_a_title_is_named(read, content, rival):
+    doubt = f"Row 1 was taken for the header, though row {rival} may be. If it is, remove the rows above it."
+    assert read("a.csv", content).warnings == ([doubt] if rival else [])
 
 
 def test_surplus_cells_are_kept_and_named(read):
@@ -99,6 +124,9 @@ def test_what_a_csv_writer_wrote_comes_back(read, separator, notes):
         ("a.csv", "# id,city\n1,Oslo\n2,Bern\n", "# id | city\n1 | Oslo\n2 | Bern"),
         ("a.csv", '{"id": 1, "city": "Oslo"}\n{"id": 2, "city": "Bern"}\n', "id | city\n1 | Oslo\n2 | Bern"),
         ("a.json", "id,city\n1,Oslo\n2,Bern\n", "id | city\n1 | Oslo\n2 | Bern"),
+        ("a.csv", 'id,text\n1,"a\n```\nb"\n', "id | text\n1 | a ``` b"),
+        ("a.json", '```json\n[{"a": 1, "b": 2}, {"a": 3, "b": 4}]\n```\n', "a | b\n1 | 2\n3 | 4"),
+        ("a.csv", '```json\n[{"a": 1, "b": 2}, {"a": 3, "b": 4}]\n```\n', "a | b\n1 | 2\n3 | 4"),
         ("a.csv", "[id],city\n1,Oslo\n2,Bern\n", "[id] | city\n1 | Oslo\n2 | Bern"),
     ],
 )

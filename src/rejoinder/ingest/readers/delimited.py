@@ -8,13 +8,15 @@ from collections.abc import Iterator
 from itertools import islice
 
 from rejoinder.ingest.blocks import Extracted
+from rejoinder.ingest.readers.lines import FENCE
 from rejoinder.ingest.readers.source import SourceFile
 from rejoinder.ingest.readers.tables import Row, sheet_blocks
 from rejoinder.platform.errors import InvalidInputError
 
 # In order of preference: commas also occur inside numbers and sentences.
 _SEPARATORS = "\t;|,"
-_STATED_SEPARATOR = re.compile(r'"?sep=([^\n"])"?[,;\t]*\n', re.IGNORECASE)
+_STATED_SEPARATOR = re.compile(rf'(?:{FENCE}\n)?"?sep=([^\n"])"?[,;\t]*\n', re.IGNORECASE)
+_FENCE_LINE = re.compile(rf"\s*{FENCE}\s*")
 # How exports stop a spreadsheet from dropping leading zeros.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _SAMPLE_CHARACTERS = 1 << 17
@@ -58,7 +60,8 @@ def looks_delimited(text: str, rows: int) -> bool:
 
 def _sample(text: str, separator: str, *, trim: bool = True) -> list[list[str]]:
     reader = csv.reader(io.StringIO(text[:_SAMPLE_CHARACTERS]), delimiter=separator, skipinitialspace=trim)
-    return list(islice((cells for cells in reader if "".join(cells).strip()), _SAMPLE_ROWS))
+    filled = (cells for cells in reader if "".join(cells).strip() and not _FENCE_LINE.fullmatch(cells[0]))
+    return list(islice(filled, _SAMPLE_ROWS))
 
 
 def _fit(sample: list[list[str]]) -> float:
@@ -83,6 +86,8 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
             cells = next(reader)
         except csv.Error:
             cells = _loosely_quoted(lines[start : reader.line_num], separator, start + 1)
+        if _FENCE_LINE.fullmatch(lines[start]):
+            cells = []
         yield Row(
             [formula[1] if (formula := _TEXT_FORMULA.fullmatch(cell)) else cell for cell in cells], number
         )
@@ -93,8 +98,9 @@ def _has_no_quoting(lines: list[str]) -> bool:
     try:
         deque(csv.reader(lines, delimiter="\t", skipinitialspace=True, strict=True), maxlen=0)
     except csv.Error:
-        is_even = len({line.count("\t") for line in lines if line.strip()}) == 1
-        return is_even and not lines[0].startswith('"')
+        rows = [line for line in lines if line.strip() and not _FENCE_LINE.fullmatch(line)]
+        is_even = len({line.count("\t") for line in rows}) == 1
+        return is_even and not rows[0].startswith('"')
     return False
 
 

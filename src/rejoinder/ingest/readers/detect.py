@@ -5,6 +5,7 @@ import re
 
 from rejoinder.ingest.readers.archive import Archive
 from rejoinder.ingest.readers.delimited import looks_delimited
+from rejoinder.ingest.readers.lines import FENCE
 from rejoinder.ingest.readers.source import SourceFile
 from rejoinder.platform.decoding import decode_text
 from rejoinder.platform.errors import InvalidInputError
@@ -28,6 +29,8 @@ _BINARY = {"pdf", "docx", "docm", "pptx", "pptm", "epub"} | _SHEETS
 _HTML_START = re.compile(
     r"\s*+(?:<\?xml[^>]*+>\s*+)?(?:<!--.*?-->\s*+)*+<(?:!doctype\s+html|html)\b", re.I | re.S
 )
+_JSON_START = re.compile(rf"\s*+(?:{FENCE}\s*+)?[{{[]")
+_FENCE_LINES = re.compile(rf"^{FENCE}$", re.MULTILINE)
 _SUFFIX = re.compile(r"[a-z][a-z0-9]{0,9}")
 # Under a binary type's name, text shorter than this is a placeholder or a failed download's message.
 _STUB_CHARACTERS = 200
@@ -51,7 +54,7 @@ def detect_kind(source: SourceFile) -> str:
         return "html"
     if named in ("", "txt", "text") or (named in ("html", "htm") and not re.search(b"[<&]", data)):
         return _text_kind(decode_text(data, source.options.encoding))
-    is_bracketed = head.lstrip().startswith(("{", "["))
+    is_bracketed = bool(_JSON_START.match(head))
     if named in (("csv", "tsv") if is_bracketed else ("json", "jsonl", "ndjson")):
         kind = _text_kind(decode_text(data, source.options.encoding))
         return kind if kind == ("json" if is_bracketed else "csv") else named
@@ -97,8 +100,8 @@ def _misnamed_kind(source: SourceFile, named: str) -> str:
 def _text_kind(text: str) -> str:
     if _HTML_START.match(text[:4096]):
         return "html"
-    if text.lstrip().startswith(("{", "[")) and (
-        _is_json(text) or all(map(_is_json, text.strip().split("\n")))
+    if _JSON_START.match(text) and (
+        _is_json(bare := _FENCE_LINES.sub("", text).strip()) or all(map(_is_json, bare.split("\n")))
     ):
         return "json"
     return "csv" if looks_delimited(text, rows=3) else "txt"

@@ -9,6 +9,8 @@ LIST_MARKER = re.compile(
     rf"(?:(?P<bullet>[-*+–](?=\s)|[{BULLETS}])|(?:\d{{1,3}}[.)]|\((?:\d{{1,3}}|[ivx]{{2,4}})\)|\(?[a-z]\)|[a-z]\.)(?=\s))\s*(?=\S)"
 )
 LABEL = re.compile(r"[^\W\d][\w /'’&()-]{0,30}:\s")
+FENCE = r"(?:`{3,}|~{3,})(?: ?[A-Za-z]+)?"
+"""Markdown's line around a block of code, which comes along when data is copied from a chat or a README."""
 _SENTENCE_ENDS = tuple(".!?:。！？：")
 _CLOSERS = "\"'”’»)]*_"
 _MARGINS = range(45, 133)

@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from rejoinder.ingest.blocks import Block, Extracted
+from rejoinder.ingest.readers.lines import FENCE
 from rejoinder.ingest.readers.source import SourceFile
 from rejoinder.ingest.readers.tables import Row, document_table, one_line, table_block
 from rejoinder.ingest.readers.text import text_blocks
@@ -17,7 +18,7 @@ _MAX_NESTING = 100
 _CELL_CHARACTERS = 500
 _NAME_CHARACTERS = 200
 _TITLE_KEYS = ("title", "name", "question", "subject", "id")
-_SPACE = re.compile(r"\s*")
+_BETWEEN_VALUES = re.compile(rf"(?:\s|{FENCE})*+")
 
 _Path = tuple[str, ...]
 _Field = tuple[_Path, str | list[Any]]
@@ -49,7 +50,7 @@ def read_json(source: SourceFile) -> Extracted:
 
 def _values(text: str) -> Iterator[Any]:
     position = 0
-    while (space := _SPACE.match(text, position)) and space.end() < len(text):
+    while (space := _BETWEEN_VALUES.match(text, position)) and space.end() < len(text):
         value, position = _DECODER.raw_decode(text, space.end())
         yield value
 

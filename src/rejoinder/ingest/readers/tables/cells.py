@@ -32,6 +32,11 @@ class Row:
         return self.cells[column] if column < len(self.cells) else ""
 
 
+def has_gap(above: Row, below: Row) -> bool:
+    """Whether empty rows stand between the two."""
+    return below.number > above.number + 1
+
+
 def one_line(text: str) -> str:
     return " ".join(text.split())
 

@@ -52,14 +52,18 @@ def is_headless(rows: Sequence[Row]) -> bool:
         return False
     if is_value(first.texts[0]):
         return True
-    if all(map(_PERIOD.fullmatch, values)):
-        return all(_PERIOD.fullmatch(cell) for cell in second.cells if is_value(cell))
+    if all(map(is_period, values)):
+        return all(is_period(cell) for cell in second.cells if is_value(cell))
     is_scale = (
         len(values) > 2
         and all(map(str.isdecimal, values))
         and all(int(a) < int(b) for a, b in pairwise(values))
     )
     return not is_scale
+
+
+def is_period(cell: str) -> bool:
+    return _PERIOD.fullmatch(cell) is not None
 
 
 def _subdivides(header: list[str], row: Row) -> bool:

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 from rejoinder.ingest.blocks import Block
 from rejoinder.ingest.readers.lines import ends_sentence
-from rejoinder.ingest.readers.tables.cells import Row, is_value
+from rejoinder.ingest.readers.tables.cells import Row, has_gap, is_value
 from rejoinder.ingest.readers.tables.header import is_headless, table_block
+from rejoinder.ingest.readers.tables.two_columns import certain_header, possible_header
 
 _LOOKAHEAD = 30
 
@@ -29,6 +30,11 @@ def sheet_blocks(rows: Iterable[Row], place: str, warn: Callable[[str], None]) -
                     f"Row {table[0].number}{place and ' of ' + place} looks like data, not a header, so the "
                     "columns are numbered. Add a row that names them."
                 )
+            elif rival := possible_header(table[:_LOOKAHEAD]):
+                warn(
+                    f"Row {table[0].number}{place and ' of ' + place} was taken for the header, though row "
+                    f"{table[rival].number} may be. If it is, remove the rows above it."
+                )
             yield table_block(table, place)
         yield from (Block("paragraph", ", ".join(row.texts), place=place) for row in section[end:])
 
@@ -43,7 +49,7 @@ def _sections(rows: list[Row]) -> Iterator[list[Row]]:
     """Rows by table. Empty rows alone do not end a table: people put them between groups, too."""
     start = 0
     for index in range(1, len(rows)):
-        if _gap(rows[index - 1], rows[index]) and _starts_table(
+        if has_gap(rows[index - 1], rows[index]) and _starts_table(
             rows[start : min(index, start + _LOOKAHEAD)], rows[index : index + _LOOKAHEAD]
         ):
             yield rows[start:index]
@@ -52,15 +58,11 @@ def _sections(rows: list[Row]) -> Iterator[list[Row]]:
         yield rows[start:]
 
 
-def _gap(above: Row, below: Row) -> bool:
-    return below.number > above.number + 1
-
-
 def _starts_table(before: Sequence[Row], after: Sequence[Row]) -> bool:
     old = before[_header_index(before) :]
     titles = next((index for index, row in enumerate(after) if len(row.texts) > 1), len(after))
     new = after[titles:]
-    if len(old) < 2 or len(new) < 2 or len(old[0].texts) < 2 or _gap(new[0], new[1]):
+    if len(old) < 2 or len(new) < 2 or len(old[0].texts) < 2 or has_gap(new[0], new[1]):
         return False
     header, first = new[0], new[1]
     if header.cells == old[0].cells:
@@ -84,7 +86,9 @@ def _header_index(rows: Sequence[Row]) -> int:
     rows = rows[:_LOOKAHEAD]
     width = max(len(row.texts) for row in rows)
     if width == 1:
-        return int(len(rows) > 2 and _gap(rows[0], rows[1]) and not _gap(rows[1], rows[2]))
+        return int(len(rows) > 2 and has_gap(rows[0], rows[1]) and not has_gap(rows[1], rows[2]))
+    if index := certain_header(rows):
+        return index
     for index, (row, below) in enumerate(pairwise(rows)):
         count = len(row.texts)
         if count == 1 and not (width == 2 and min(row.columns) > min(below.columns) and below.has_values):
@@ -113,7 +117,9 @@ def _is_comment(row: Row, following: Sequence[Row]) -> bool:
 
 def _is_label(row: Row, below: Row, width: int) -> bool:
     is_pair = len(row.texts) == 2 and row.texts[0].endswith(":") and not row.texts[1].endswith(":")
-    return is_pair and (width > 2 or _gap(row, below) or below.texts[0].endswith(":"))
+    return is_pair and (
+        width > 2 or has_gap(row, below) or below.texts[0].endswith(":") or not below.has_values
+    )
 
 
 def _is_preamble(row: Row, below: Row, *rest: Row) -> bool:
@@ -121,7 +127,7 @@ def _is_preamble(row: Row, below: Row, *rest: Row) -> bool:
     if below.has_values or min(row.columns) > min(below.columns):
         return False
     is_sparse = len(row.texts) <= len(below.texts) / 2
-    return row.has_values or _gap(row, below) or is_sparse or (bool(rest) and rest[0].has_values)
+    return row.has_values or has_gap(row, below) or is_sparse or (bool(rest) and rest[0].has_values)
 
 
 def _names_follow(rows: Sequence[Row], width: int) -> bool:
@@ -133,5 +139,5 @@ def _notes_index(rows: Sequence[Row]) -> int:
     end = len(rows)
     while end and len(rows[end - 1].texts) == 1:
         end -= 1
-    gaps = (index for index in range(end, len(rows)) if end and _gap(rows[index - 1], rows[index]))
+    gaps = (index for index in range(end, len(rows)) if end and has_gap(rows[index - 1], rows[index]))
     return next(gaps, len(rows))
