@@ -60,7 +60,7 @@ async def open_services(
 
         agents = AgentCatalog(stores.database)
         await agents.load(settings)
-        guards = Guards(settings, stores.encoders, outbound)
+        guards = Guards(stores.encoders, outbound)
         responder = Responder(settings, stores, outbound, guards)
         stack.push_async_callback(responder.close)
         await responder.prepare(await agents.available())

@@ -27,6 +27,9 @@ class Agent(BaseModel):
     def title(self) -> str:
         return self.name or self.id
 
+    def may_start(self, flow: str) -> bool:
+        return self.flows is None or flow in self.flows
+
 
 BUILT_IN_AGENT = Agent(
     id=DEFAULT_AGENT_ID,

@@ -2,8 +2,6 @@
 
 from rejoinder.agents.flows.commands import (
     FLOW_CONTRACT,
-    InvalidTransitionError,
-    NoRunError,
     RunExpiredError,
     reply_command,
     reset_command,
@@ -14,8 +12,6 @@ from rejoinder.agents.flows.node import FlowNode
 __all__ = [
     "FLOW_CONTRACT",
     "FlowNode",
-    "InvalidTransitionError",
-    "NoRunError",
     "RunExpiredError",
     "reply_command",
     "reset_command",

@@ -1,15 +1,12 @@
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from rejoinder.agents.flows.catalog import FlowCatalog
-from rejoinder.agents.responding import Responder
+from rejoinder.agents.responding import Responder, renumbered
 from rejoinder.agents.turns import State, TurnContext
 from rejoinder.flows import ActionError, DocumentAnswer, Flow, FlowNotFoundError
 from rejoinder.platform.search import Source
-
-_MARKER = re.compile(r"\[(\d{1,3})\]")
 
 
 @dataclass
@@ -40,7 +37,7 @@ class TurnHost:
     async def answer(self, question: str, instructions: str = "") -> DocumentAnswer:
         answer = await self.responder.answer_aside(self.state, self.turn, question, instructions)
         # A turn may pass through several answering states, and their sources share one list.
-        text = _MARKER.sub(lambda marker: f"[{int(marker[1]) + len(self.sources)}]", answer.text)
+        text = renumbered(answer.text, len(self.sources))
         self.sources += answer.sources
         return DocumentAnswer(text, answer.found, answer)
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from rejoinder.agents.flows.commands import (
 from rejoinder.agents.flows.host import TurnHost
 from rejoinder.agents.flows.reporting import report, trace
 from rejoinder.agents.flows.triggers import Triggers
-from rejoinder.agents.responding import Responder
+from rejoinder.agents.responding import START_INTENT, Responder
 from rejoinder.agents.turns import State, TurnContext
 from rejoinder.flows import InvalidFlowError, Outcome, Run, Runner, journal
 from rejoinder.platform import clock
@@ -26,9 +27,6 @@ from rejoinder.platform.tables.conversations import Conversation
 
 if TYPE_CHECKING:
     from rejoinder.agents.conversations import Conversations
-
-START_INTENT = "flow:"
-"""With a flow's name as the reply's intent, any node can start that flow by going to `flow`."""
 
 
 class FlowNode:
@@ -59,6 +57,8 @@ class FlowNode:
 
     async def run(self, state: State, turn: TurnContext) -> Command[str]:
         before = Run.model_validate(stored) if (stored := state.get("flow")) else None
+        if before is None and (turn.input.flow or {}).get("do") == "reply":
+            return _as_ordinary_message(turn)
         host, position = TurnHost(state, turn, self.catalog, self._responder), len(turn.trace.nodes)
         starting = turn.reply.intent.startswith(START_INTENT) or (turn.input.flow or {}).get("do") == "start"
         try:
@@ -115,9 +115,9 @@ class FlowNode:
             )
 
     async def _is_triggered(self, state: State, turn: TurnContext) -> bool:
-        allowed, flows = turn.agent.flows, await self.catalog.recent(turn.conversation.tenant)
+        flows = await self.catalog.recent(turn.conversation.tenant)
         match = await self._triggers.match(
-            turn.message, [flow for flow in flows if allowed is None or flow.flow_id in allowed]
+            turn.message, [flow for flow in flows if turn.agent.may_start(flow.flow_id)]
         )
         if match is None:
             return False
@@ -157,6 +157,14 @@ class FlowNode:
 
     def _extend(self, turn: TurnContext) -> None:
         turn.flow_expires_at = clock.now() + timedelta(seconds=self._settings.flow_ttl_seconds)
+
+
+def _as_ordinary_message(turn: TurnContext) -> Command[str]:
+    """The flow routes also serve a conversation that another contract began, in which no flow has run."""
+    if not turn.message.strip():
+        raise InvalidInputError("The message is blank, and no flow is waiting for an answer.")
+    turn.input, turn.reply.intent = replace(turn.input, flow=None), ""
+    return Command(goto="route")
 
 
 def _refuse_as_the_contract_does(turn: TurnContext, outcome: Outcome, *, never_began: bool) -> None:

@@ -11,7 +11,6 @@ from rejoinder.agents.guards.topics import Topics
 from rejoinder.agents.turns import State, TurnContext
 from rejoinder.platform.encoders import Encoders
 from rejoinder.platform.outbound import Outbound
-from rejoinder.platform.settings import Settings
 from rejoinder.schemas.turns import Reply
 
 _BLOCKED = {"input": "The message was blocked: ", "output": "The reply was blocked: "}
@@ -19,7 +18,7 @@ _POSITION = ("flow_id", "current_state", "progress")
 
 
 class Guards:
-    def __init__(self, settings: Settings, encoders: Encoders, outbound: Outbound) -> None:
+    def __init__(self, encoders: Encoders, outbound: Outbound) -> None:
         self._topics = Topics(encoders)
         self._outbound = outbound
 

@@ -14,6 +14,8 @@ from rejoinder.agents.models.failures import ModelFailedError
 from rejoinder.platform.ids import new_id
 from rejoinder.platform.outbound import json_or_text
 
+CUT_SHORT = "length", "max_tokens"
+"""The finish reasons of a reply that ran out of tokens."""
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _CHARACTERS_A_TOKEN = 8
 """More than any text has. It stops a server that ignores `max_tokens`."""
@@ -37,7 +39,11 @@ class Completion:
 
     @property
     def was_cut(self) -> bool:
-        return self.finish in ("length", "max_tokens")
+        return self.finish in CUT_SHORT
+
+
+def new_call_id() -> str:
+    return f"call_{new_id()[:20]}"
 
 
 async def read_completion(
@@ -94,7 +100,7 @@ class _CallFragments:
     def calls(self) -> list[ToolCall]:
         return [
             ToolCall(
-                call["id"] or f"call_{new_id()[:20]}",
+                call["id"] or new_call_id(),
                 call["name"],
                 json_or_text(_UNSTORABLE.sub("", call["args"]).strip() or "{}"),
             )

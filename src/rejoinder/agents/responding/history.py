@@ -1,10 +1,10 @@
 """What a conversation remembers: a window of exchanges and, for a model, a summary of those before it."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from rejoinder.agents.responding.markers import without_markers
 from rejoinder.agents.turns import State, TurnInput
 from rejoinder.flows import is_question
 from rejoinder.platform.search import split_sentences
@@ -16,7 +16,6 @@ MAX_SUMMARY_CHARACTERS = 3000
 FLAG = " [unverified]"
 _NOTE_CHARACTERS = 200
 _SAID, _ASKED, _ANSWERED = "The user said: ", "The user asked: ", "The assistant said: "
-_MARKER = re.compile(r" ?\[\d{1,3}\]")
 
 
 @dataclass(frozen=True)
@@ -58,11 +57,6 @@ def shortened(summary: str, characters: int) -> str:
         dropped.add(note)
         excess -= len(note) + 1
     return "\n".join(note for note in notes if note not in dropped)
-
-
-def without_markers(answer: str) -> str:
-    """An earlier answer's numbers would be mistaken for those of today's passages."""
-    return _MARKER.sub("", answer)
 
 
 def grounds_in(state: State, message: str, properties: dict[str, Any]) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from rejoinder.agents.answering import Answer
 from rejoinder.agents.answering.answerer import NOT_FOUND
+from rejoinder.agents.responding.markers import renumbered
 from rejoinder.agents.responding.prompts import DECLINE
 from rejoinder.agents.responding.work import Work
 from rejoinder.flows import is_question, words_of
@@ -18,7 +19,6 @@ _DECLINES = re.compile(
     r"|I can['’]t|I(?: am|['’]m) (?:not sure|unable)|no information)\b",
     re.IGNORECASE,
 )
-_MARKER = re.compile(r"\[(\d{1,3})\]")
 
 
 async def outcome_of(work: Work) -> tuple[Answer, Author]:
@@ -66,6 +66,5 @@ async def _quoted(work: Work, begun: Answer) -> Answer:
     if not is_new:
         ending = reports or ("" if quoted.found else _BROKE_OFF)
         return replace(begun, text=f"{begun.text}\n\n{ending}".strip())
-    renumbered = _MARKER.sub(lambda marker: f"[{int(marker[1]) + len(begun.sources)}]", quoted.text)
-    text = "\n\n".join(filter(None, (begun.text, reports, renumbered)))
+    text = "\n\n".join(filter(None, (begun.text, reports, renumbered(quoted.text, len(begun.sources)))))
     return replace(quoted, text=text, sources=[*begun.sources, *quoted.sources])

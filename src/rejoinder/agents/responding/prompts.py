@@ -9,7 +9,8 @@ from langchain_core.messages import AIMessage, BaseMessage, HumanMessage, System
 
 from rejoinder.agents.models import ToolCall, clipped, tokens_in
 from rejoinder.agents.responding.exhibits import Exhibit
-from rejoinder.agents.responding.history import shortened, without_markers
+from rejoinder.agents.responding.history import shortened
+from rejoinder.agents.responding.markers import without_markers
 from rejoinder.agents.turns import State
 
 DECLINE = "The documents do not say."

@@ -18,6 +18,9 @@ from rejoinder.platform.outbound import Outbound
 from rejoinder.platform.settings import Settings
 from rejoinder.platform.stores import Stores
 
+START_INTENT = "flow:"
+"""With this and a flow's name as the reply's intent, any node can start that flow by going to `flow`."""
+
 
 class Responder:
     """The graph's nodes that answer."""
@@ -103,7 +106,7 @@ class Responder:
     async def _conclude(self, work: Work, answer: Answer) -> Command[str]:
         reply, update = work.turn.reply, State()
         if work.flow:
-            reply.intent = f"flow:{work.flow}"
+            reply.intent = START_INTENT + work.flow
             return Command(goto="flow")
         work.turn.answer_with(answer)
         if work.pending:

@@ -9,7 +9,7 @@ from typing import Any
 
 import structlog
 
-from rejoinder.agents.models import ToolCall, clipped, tokens_in
+from rejoinder.agents.models import ToolCall, clipped, new_call_id, tokens_in
 from rejoinder.agents.responding.prompts import Step, as_data
 from rejoinder.agents.responding.work import Work
 from rejoinder.agents.tools import Tool, ToolUse
@@ -107,7 +107,7 @@ def trace_call(
 
 def _add_step(work: Work, call: ToolCall, fault: str | None = None, result: Any = None) -> None:
     if any(step.call.id == call.id for step in work.steps):
-        call = replace(call, id=f"call_{new_id()[:20]}")
+        call = replace(call, id=new_call_id())
     work.steps.append(Step(call, {"error": fault} if fault else result))
 
 

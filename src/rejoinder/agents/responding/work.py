@@ -83,8 +83,8 @@ class Work:
         return [self.composer.exhibits[at].shown(at + 1) for at in self._admit(retrieval)]
 
     async def flows(self) -> dict[str, list[str]]:
-        allowed, flows = self.turn.agent.flows, await self.library.latest(self.turn.conversation.tenant)
-        return {flow.flow_id: flow.triggers for flow in flows if allowed is None or flow.flow_id in allowed}
+        flows = await self.library.latest(self.turn.conversation.tenant)
+        return {flow.flow_id: flow.triggers for flow in flows if self.turn.agent.may_start(flow.flow_id)}
 
     def hand_to_flow(self, name: str) -> None:
         self.flow = name

@@ -8,7 +8,7 @@ from rejoinder.agents.answering import Answer, Answerer, Retrieval
 from rejoinder.agents.citations import CitationCheck
 from rejoinder.agents.definitions import Agent
 from rejoinder.agents.guards import Guards
-from rejoinder.agents.models import ModelCalls, ModelCatalog, ToolCall, tokens_in
+from rejoinder.agents.models import ModelCalls, ModelCatalog, ToolCall, new_call_id, tokens_in
 from rejoinder.agents.responding import side_calls
 from rejoinder.agents.responding.composer import Composer
 from rejoinder.agents.responding.history import grounds_in
@@ -21,7 +21,6 @@ from rejoinder.agents.tools import Toolbox
 from rejoinder.agents.turns import State, TurnContext
 from rejoinder.flows import FlowLibrary, is_question
 from rejoinder.platform.errors import SetupError
-from rejoinder.platform.ids import new_id
 from rejoinder.platform.settings import Settings
 
 _SHARE_OF_THE_TURN = 0.8
@@ -93,7 +92,7 @@ class Writer:
         """Run a call that the user has agreed to, and let the model report on it."""
         if (tool := work.tools.get(name)) is None:
             return Answer("That action is not available now, so I have done nothing.")
-        await run_call(work, tool, ToolCall(f"call_{new_id()[:20]}", name, arguments), key)
+        await run_call(work, tool, ToolCall(new_call_id(), name, arguments), key)
         return Answer("") if work.flow else await self._written(work)
 
     async def summary_after(self, work: Work) -> str | None:

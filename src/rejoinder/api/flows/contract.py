@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 from litestar import Router, get, post
 from litestar.params import JSONBody
 
@@ -7,7 +5,6 @@ from rejoinder.agents.conversations import NewConversation, Snapshot
 from rejoinder.agents.definitions import DEFAULT_AGENT_ID
 from rejoinder.agents.flows import (
     FLOW_CONTRACT,
-    NoRunError,
     RunExpiredError,
     reply_command,
     reset_command,
@@ -41,13 +38,7 @@ async def send_flow_message(request: Call, session_id: PathName, data: JSONBody[
     """Answer the current state. `validation_errors` is present only when the answer was refused."""
     command = reply_command(clicked=data.message_type in ("button", "quick_reply"))
     turn = TurnInput(FLOW_CONTRACT, data.message, command, idempotency_key=request.idempotency_key)
-    try:
-        snapshot = await _take_turn(request, session_id, turn)
-    except NoRunError:
-        # Another contract began this conversation, so the message is an ordinary one.
-        engine = request.services.conversations.engine
-        snapshot = await engine.take_turn(request.caller, session_id, replace(turn, flow=None))
-    return after_turn(snapshot)
+    return after_turn(await _take_turn(request, session_id, turn))
 
 
 @get("/{session_id:str}")

@@ -9,7 +9,7 @@ from litestar.params import JSONBody
 
 from rejoinder.agents.conversations import NewConversation, Snapshot
 from rejoinder.agents.definitions import AgentNotFoundError
-from rejoinder.agents.models import tokens_in
+from rejoinder.agents.models import CUT_SHORT, tokens_in
 from rejoinder.agents.responding import InputWithHistory
 from rejoinder.api.http import Call, InvalidFieldsError, PathName, allow
 from rejoinder.api.interop.histories import Histories
@@ -171,7 +171,7 @@ def _completion(
     reply, trace = snapshot.turn.reply, snapshot.turn.trace
     attempts = trace.model.get("attempts", []) if trace and trace.model else []
     finishes = [attempt.get("finish") for attempt in attempts if attempt["purpose"] == "answer"]
-    was_cut = reply.written_by == "model" and finishes[-1:] in (["length"], ["max_tokens"])
+    was_cut = reply.written_by == "model" and any(finish in CUT_SHORT for finish in finishes[-1:])
     asked, said = sum(tokens_in(message.text) for message in data.messages), tokens_in(reply.text)
     choice = Choice(
         message=AssistantMessage(content=content),
