@@ -145,7 +145,7 @@ class FlowTurn:
         encoded = json.dumps(value, ensure_ascii=False, allow_nan=False)
         if len(encoded.encode()) > limit:
             raise ActionError(f"The flow's data would pass {limit:,} bytes (REJOINDER_FLOW_MAX_DATA_BYTES).")
-        return json.loads(encoded, parse_int=_storable_integer)
+        return json.loads(encoded)
 
 
 def _with(data: Any, path: list[str], value: Any) -> dict[str, Any]:
@@ -158,8 +158,3 @@ def _depth_exceeds(value: Any, room: int) -> bool:
         return False
     items = value.values() if isinstance(value, dict) else value
     return room == 0 or any(_depth_exceeds(item, room - 1) for item in items)
-
-
-def _storable_integer(digits: str) -> int | str:
-    """Checkpoints hold 64 bits. A longer number is an identifier, which text keeps exactly."""
-    return int(digits) if len(digits) < 21 and -(2**63) <= int(digits) < 2**63 else digits
