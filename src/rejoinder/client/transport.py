@@ -33,9 +33,11 @@ class ApiError(ClientError):
         self.code = str(body.get("error", ""))
         wait = response.headers.get("retry-after", "")
         self.retry_after = int(wait) if wait.isdigit() else None
-        super().__init__(
-            body.get("message") or f"The server answered {self.status} {response.reason_phrase}."
-        )
+        message = body.get("message") or f"The server answered {self.status} {response.reason_phrase}."
+        # Where a contract fixes the message, the cause and the fix come apart from it.
+        details = body.get("details")
+        hint = body.get("hint") or (isinstance(details, dict) and details.get("hint"))
+        super().__init__(f"{message}. {hint}" if hint else message)
 
 
 def path(template: str, *parts: str) -> str:
@@ -82,7 +84,8 @@ class Transport:
                 "Start one with `rejoinder serve`, or give its address with --url."
             ) from error
         except httpx.HTTPError as error:
-            raise ClientError(f"The request to {self.url} failed: {error or type(error).__name__}") from error
+            cause = str(error) or type(error).__name__
+            raise ClientError(f"The request to {self.url} failed: {cause}") from error
 
     def send(self, method: str, route: str, **options: Any) -> httpx.Response:
         with self.stream(method, route, **options) as response:
