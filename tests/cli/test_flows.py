@@ -120,6 +120,11 @@ def test_graph_prints_mermaid_in_which_names_stay_text(file):
     ]
 
 
+def test_graph_words_a_test_for_absence_as_one(file):
+    file.write_text(SOUND.replace("equals, value: yes", "exists, field: name, value: false"), "utf-8")
+    assert '|"name is missing"|' in flows("graph", file).output
+
+
 def test_a_script_cans_outside_calls_and_reports_the_line_that_fails(file):
     call = {"type": "call_api", "target": "https://shop.example/o/{{user_response}}", "result_field": "order"}
     file.write_text(flow_file({"q": ask(to="r"), "r": ask("It is {{order.status}}.", actions=[call])}))

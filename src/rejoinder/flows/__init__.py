@@ -1,4 +1,4 @@
-"""Structured dialogues. Plug-ins use `Action`, `ActionError`, `Condition` and `FlowTurn`."""
+"""Structured dialogues. Plug-ins use `Action`, `ActionError`, `Condition`, `FlowTurn` and `render`."""
 
 from rejoinder.flows.actions.base import Action, ActionError
 from rejoinder.flows.conditions import Condition

@@ -121,7 +121,8 @@ class Condition(FilePart):
             subject = "reply" if self.subject == "user_response" else self.subject
             text = f"{subject} {self.comparison.replace('_', ' ')} {as_text(self.value)}"
         else:
-            text = self.plug_in or ("" if self.type == "always" else f"{self.subject} exists")
+            presence = "is missing" if self.value is False else "exists"
+            text = self.plug_in or ("" if self.type == "always" else f"{self.subject} {presence}")
         return f"not {text}" if "not" in (self.type, self.logic) else text
 
 

@@ -19,7 +19,7 @@ from rejoinder.ui.debugger.parts import (
 )
 from rejoinder.ui.debugger.turns import Transcript, inspector
 
-_CONTRACTS = None, "chat", "flow", "agents", "conversations"
+_CONTRACTS = None, "chat", "flow", "agents", "conversations", "openai"
 _PAGE = 20
 
 
