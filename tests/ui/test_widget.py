@@ -3,7 +3,9 @@ import re
 
 import pytest
 from playwright.sync_api import expect
+from sqlmodel import delete
 
+from rejoinder.platform.tables.access import UserToken
 from tests.support.chat_model import Say, ScriptedModel
 from tests.support.documents import SHOP
 from tests.ui import samples
@@ -288,10 +290,32 @@ def test_a_guest_keeps_the_conversation_until_the_token_is_gone(server_with_gues
     assert guest.turns == 2
 
     server.client.users.erase(guest.user_id)
-    send(page, REFUND_QUESTION)
-    expect(replies(page).last).to_contain_text(REFUND_ANSWER)
+    # The notice lasts until the next message.
     expect(page.get_by_role("status")).to_contain_text("this is a new one")
+    expect(ask(page, REFUND_QUESTION)).to_contain_text(REFUND_ANSWER)
     expect(questions(page)).to_have_text([REFUND_QUESTION])
+    assert stored(server).user_id != guest.user_id
+
+
+@pytest.mark.parametrize("loss", ["conversation", "token"])
+def test_a_conversation_lost_as_it_starts_is_started_again(server_with_guests, site, page, loss):
+    server, lost = server_with_guests, []
+
+    def lose_the_first(route):
+        started = route.fetch()
+        if started.ok and not lost:
+            lost.append(conversation := stored(server))
+            if loss == "conversation":
+                server.client.sessions.delete(conversation.id)
+            else:
+                with server.services.stores.database.transaction(writing=True) as session:
+                    session.exec(delete(UserToken).where(UserToken.user_id == conversation.user_id))
+        route.fulfill(response=started)
+
+    page.route("**/api/conversations/start", lose_the_first)
+    page.goto(site.embedding(server, layout="inline"))
+    expect(ask(page, REFUND_QUESTION)).to_contain_text(REFUND_ANSWER)
+    assert stored(server).id != lost[0].id
 
 
 def test_the_page_gives_its_users_token_and_renews_it(server_with_guests, site, page):

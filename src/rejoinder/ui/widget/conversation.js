@@ -2,6 +2,7 @@
 
 const randomKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 const turnId = (message) => message.id.replace(/-(user|bot)$/, "");
+const isGone = (error) => error.status === 403 || error.status === 404;
 
 class Conversation {
   messages = [];
@@ -31,7 +32,7 @@ class Conversation {
     } catch (error) {
       if (attempt !== this.attempt) return;
       if (!this.failures) console.warn("Rejoinder:", error.status ? error.message : UNREACHABLE);
-      if (!error.status || error.status >= 429) return this.retryLater();
+      if (!error.status || error.status >= 429 || error.passing) return this.retryLater();
       this.link = error.status === 401 ? "locked" : "refused";
       this.problem = error.message;
     }
@@ -63,12 +64,18 @@ class Conversation {
       try {
         return await this.history(this.id);
       } catch (error) {
-        if (error.status !== 403 && error.status !== 404) throw error;
+        if (!isGone(error)) throw error;
         if (this.messages.length) problem = "The earlier conversation has expired, so this is a new one.";
       }
     }
     const started = await this.server.call("api/conversations/start", { bot_id: this.server.options.agent });
-    return { ...(await this.history(started.session_id)), problem };
+    try {
+      return { ...(await this.history(started.session_id)), problem };
+    } catch (error) {
+      // It was deleted at once, or the token is now another guest's. The next start may last.
+      error.passing = isGone(error);
+      throw error;
+    }
   }
 
   async history(id, before = "") {
