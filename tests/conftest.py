@@ -2,12 +2,14 @@
 
 import logging
 from contextlib import ExitStack
+from datetime import datetime, timedelta
 
 import pytest
 import structlog
 from blockbuster import BlockBuster
 from hypothesis import HealthCheck, settings
 
+from rejoinder.platform import clock
 from rejoinder.platform.encoders import Encoders
 from rejoinder.platform.settings import Settings
 from rejoinder.platform.telemetry import silence_libraries
@@ -16,6 +18,9 @@ from tests.support.documents import SHOP
 from tests.support.servers import RunningServer
 
 silence_libraries()
+# A server logs a request after answering it: on standard output, that could land in the next command's.
+structlog.configure(logger_factory=structlog.stdlib.LoggerFactory())
+logging.getLogger("rejoinder").setLevel(logging.INFO)
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -38,6 +43,23 @@ def _logging_as_it_was():
     for handler in set(root.handlers) - set(handlers):
         if type(handler) is logging.StreamHandler:
             root.removeHandler(handler)
+
+
+@pytest.fixture
+def skip_time(monkeypatch):
+    """`skip_time(seconds)` puts the clock of this process's servers forward, until the test ends."""
+
+    class Ahead:
+        by = timedelta()
+
+        def now(self, zone):
+            return datetime.now(zone) + self.by
+
+        def skip(self, seconds):
+            self.by += timedelta(seconds=seconds)
+
+    monkeypatch.setattr(clock, "datetime", ahead := Ahead())
+    return ahead.skip
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,3 @@
-import time
-
 import pytest
 from sqlmodel import select
 
@@ -35,9 +33,10 @@ def locked(launch_for_module):
     return launch_for_module(api_key="operator", guest_tokens=True)
 
 
-def test_a_user_token_expires(locked):
-    token = locked.client.keys.user_token("ann", ttl_seconds=1).token
-    time.sleep(1.05)
+def test_a_user_token_expires(locked, skip_time):
+    token = locked.client.keys.user_token("ann", ttl_seconds=600).token
+    assert status(locked, token) == 200
+    skip_time(600)
 
     assert status(locked, token) == 401
 

@@ -177,7 +177,7 @@ def test_a_message_is_stored_though_its_socket_closes_at_once(server):
         socket.send("Hello", "hasty")
         socket.send("Thanks", "hasty")
 
-    eventually(lambda: server.http.get("/api/v1/session/hasty/turns").json().get("total") == 2, 20)
+    eventually(lambda: server.http.get("/api/v1/session/hasty/turns").json().get("total") == 2)
 
 
 def test_a_socket_follows_its_address_once_identified_until_it_is_someone_elses(launch):

@@ -1,5 +1,6 @@
 """Schemathesis against a server's own OpenAPI document. The server may call no outside host."""
 
+import os
 import subprocess
 import sys
 
@@ -29,7 +30,9 @@ def fuzz(server, folder, *options, real_ids):
         *(_ENDS_THINGS if real_ids else ()),
         *options,
     ]
-    run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    # The seed does not fix the order of sets, on which the requests may depend.
+    variables = os.environ | {"PYTHONHASHSEED": "0"}
+    run = subprocess.run(command, cwd=folder, env=variables, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
     return run.stdout
 

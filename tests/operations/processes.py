@@ -46,8 +46,7 @@ def started_together(*processes):
             if hasattr(process, "process"):
                 process.kill()
             if hasattr(process, "http"):
-                process.http.close()
-                process.client.close()
+                process.close()
 
 
 def chat(server, message=QUESTION, session="s", **options):

@@ -19,8 +19,10 @@ class Relay(ThreadingTCPServer):
         self._service = parts.hostname, parts.port or usual_port
         user, at, _ = parts.netloc.rpartition("@")
         self.url = parts._replace(netloc=f"{user}{at}127.0.0.1:{self.server_address[1]}").geturl()
-        self._open = set()
+        self._open, self._lost, self._unanswered = set(), set(), set()
         self._state = "up"
+        # Else a connection made at the moment of a fault would escape it.
+        self._changing = threading.RLock()
 
     def __enter__(self):
         threading.Thread(target=self.serve_forever, args=[0.05], daemon=True).start()
@@ -33,32 +35,46 @@ class Relay(ThreadingTCPServer):
 
     def cut(self):
         """As if the service had crashed."""
-        self._state = "cut"
-        for connection in list(self._open):
-            _hang_up(connection)
+        with self._changing:
+            self._state = "cut"
+            self.drop_connections()
+
+    def drop_connections(self):
+        """As if it had crashed, and were back before anyone called."""
+        with self._changing:
+            for connection in self._open:
+                _hang_up(connection)
 
     def freeze(self):
         """As if its machine had vanished behind a proxy: no connection ends, and none ever answers again."""
-        self._state = "frozen"
-        self._lost = set(self._open)
+        with self._changing:
+            self._state = "frozen"
+            self._lost |= self._open
 
     def mend(self):
         self._state = "up"
 
-    _lost = frozenset()
+    @property
+    def keeps_a_caller_waiting(self):
+        """Whether an attempt to connect that met the freeze has yet to give up."""
+        with self._changing:
+            return bool(self._unanswered & self._open)
 
     def finish_request(self, client, _address):
-        if self._state == "cut":
-            return
         with socket.create_connection(self._service) as service:
-            self._open |= {client, service}
-            if self._state == "frozen":
-                self._lost |= {client, service}
+            with self._changing:
+                if self._state == "cut":
+                    return
+                self._open |= {client, service}
+                if self._state == "frozen":
+                    self._lost |= {client, service}
+                    self._unanswered.add(client)
             back = threading.Thread(target=self._pass_on, args=[service, client], daemon=True)
             back.start()
             self._pass_on(client, service)
             back.join()
-            self._open -= {client, service}
+            with self._changing:
+                self._open -= {client, service}
 
     def _pass_on(self, source, target):
         with suppress(OSError):

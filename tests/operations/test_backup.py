@@ -19,7 +19,7 @@ from rejoinder.platform.tables.documents import Original, OriginalPart
 from tests.operations.processes import ANSWER, chat, messages_in, start_flow
 from tests.support.backends import fresh_store
 from tests.support.documents import SHOP
-from tests.support.servers import command_line, environment
+from tests.support.servers import command_line, environment, eventually
 
 
 def run(store, *arguments):
@@ -91,16 +91,23 @@ def test_a_restored_store_carries_on(launch, tmp_path, origin, destination):
 
 @pytest.mark.every_backend
 def test_a_backup_under_load_shows_one_moment(launch, tmp_path):
-    server, done = launch(), threading.Event()
+    server, done, answered = launch(), threading.Event(), []
 
     def talk(name):
         while not done.is_set():
             assert chat(server, "Hello", name).status_code == 200
+            answered.append(name)
+
+    def back_up_once_more_is_said(number):
+        # Three replies may be on their way, whose turns the last backup already holds.
+        wanted = len(answered) + 4
+        eventually(lambda: len(answered) >= wanted or any(talker.done() for talker in talkers))
+        return back_up(server.services.settings, tmp_path / f"{number}")["turns"]
 
     with ThreadPoolExecutor(3) as pool:
         talkers = [pool.submit(talk, name) for name in "abc"]
         try:
-            turns = [back_up(server.services.settings, tmp_path / f"{n}")["turns"] for n in range(5)]
+            turns = [back_up_once_more_is_said(number) for number in range(5)]
         finally:
             done.set()
     assert [talker.result() for talker in talkers] == [None] * 3

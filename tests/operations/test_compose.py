@@ -17,7 +17,7 @@ from rejoinder.platform.settings import Settings
 from tests.operations.processes import ANSWER, QUESTION, Process, started_together
 from tests.operations.stand_ins import Qdrant, http_service
 from tests.support.documents import SHOP
-from tests.support.servers import eventually, free_port
+from tests.support.servers import eventually, reserved_port
 
 COMPOSE, DOCKERFILE = Path("docker-compose.yml"), Path("Dockerfile").read_text()
 SECRETS = {
@@ -32,9 +32,10 @@ def services(replacements=None):
     text = re.sub(
         r"\$\{(\w+):([-?])([^}]*)\}", lambda m: SECRETS[m[1]] if m[2] == "?" else m[3], COMPOSE.read_text()
     )
-    for there, here in (replacements or {}).items():
-        assert there in text
-        text = text.replace(there, str(here))
+    if replacements:
+        assert all(there in text for there in replacements)
+        # In one pass, because a local port or name may happen to contain one of the others.
+        text = re.sub("|".join(map(re.escape, replacements)), lambda m: str(replacements[m[0]]), text)
     return YAML(typ="safe").load(text)["services"]
 
 
@@ -70,8 +71,11 @@ def test_every_variable_is_a_setting():
 @pytest.fixture
 def stack(cluster, tmp_path):
     """The three services of our image, with local addresses in place of the containers' own."""
-    api, debugger = free_port(), free_port()
-    with http_service(Qdrant(services()["qdrant"]["environment"]["QDRANT__SERVICE__API_KEY"])) as qdrant:
+    with (
+        reserved_port() as api,
+        reserved_port() as debugger,
+        http_service(Qdrant(services()["qdrant"]["environment"]["QDRANT__SERVICE__API_KEY"])) as qdrant,
+    ):
         local = services(
             {
                 "postgresql://rejoinder:for-postgres@postgres:5432/rejoinder": cluster["database_url"],

@@ -11,7 +11,7 @@ from tests.support.servers import ServerProcess, eventually
 
 def refuses_connections(server):
     try:
-        httpx.get(f"{server.url}/health", trust_env=False)
+        httpx.get(f"{server.url}/health", timeout=60, trust_env=False)
     except httpx.TransportError:
         return True
     return False

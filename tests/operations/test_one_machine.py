@@ -2,6 +2,7 @@
 
 import os
 import resource
+import signal
 import subprocess
 from contextlib import contextmanager, suppress
 
@@ -88,7 +89,10 @@ def test_a_disk_that_fills_before_the_index_has_caught_up_does_not_kill_the_serv
     lockers = tmp_path / "lockers.md"
     lockers.write_text("".join(f"# Row {number}\n\n{text_of(number)}\n\n" for number in range(30)))
     with ServerProcess({"data_dir": disk / "data", "worker": False}, tmp_path / "log") as server:
+        # Left to run, the server looks for changes every few seconds, and might index them in time.
+        server.process.send_signal(signal.SIGSTOP)
         subprocess.run(command_line("ingest", lockers, "--data-dir", disk / "data"), check=True)
         with filled(disk):
+            server.process.send_signal(signal.SIGCONT)
             assert_try_later(server.http.post("/api/v1/search", json={"query": "K7X"}), "space")
         assert server.client.knowledge.search("K7X")[0].content == text_of(7)

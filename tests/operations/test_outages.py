@@ -19,7 +19,11 @@ FAULTS = pytest.mark.parametrize("fault", [Relay.cut, Relay.freeze])
 
 def heal(relay, server):
     relay.mend()
-    eventually(server.client.is_ready)
+    # An attempt that fails late stops new connections for a moment, so each pooled one must have been tried.
+    eventually(lambda: not relay.keeps_a_caller_waiting)
+    eventually(
+        lambda: all(server.client.is_ready() for _ in range(server.services.settings.database_pool_size))
+    )
     eventually(lambda: chat(server, session="warm").status_code == 200)
 
 
@@ -49,8 +53,7 @@ def test_a_restart_of_postgresql_between_requests_is_not_noticed(launch, cluster
     with Relay(cluster["database_url"], 5432) as relay:
         server = launch(database_url=relay.url, worker=False)
         assert chat(server, "Hello").status_code == 200
-        relay.cut()
-        relay.mend()
+        relay.drop_connections()
         assert chat(server, "Thanks").json()["conversation_turn"] == 2
         server.stop()
 
@@ -68,10 +71,14 @@ def test_a_database_that_turned_read_only_is_an_outage_until_a_primary_is_back(l
     with psycopg.connect(cluster["database_url"], autocommit=True) as admin:
         change = f"ALTER DATABASE {admin.info.dbname} SET default_transaction_read_only = "
         admin.execute(change + "on")
-        server.services.stores.database.dialect.engine.dispose()
+        admin.execute(
+            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
+            "WHERE datname = current_database() AND application_name = 'rejoinder'"
+        )
         assert_try_later(chat(server, "Hello"), "read-only")
         admin.execute(change + "off")
-    assert chat(server, "Hello").status_code == 200
+    # The index may have been followed over a new connection while the database was still read-only.
+    eventually(lambda: chat(server, "Hello").status_code == 200)
     server.stop()
 
 

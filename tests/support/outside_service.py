@@ -38,7 +38,7 @@ class _Handler(BaseHTTPRequestHandler):
                 method=self.command, path=self.path, headers=self.headers, body=sent and json.loads(sent)
             )
         )
-        self.server.answering.wait(10)
+        self.server.answering.wait(120)
         replies = self.server.replies
         status, body, headers = replies.pop(0) if len(replies) > 1 else replies[0]
         content = body if isinstance(body, bytes) else json.dumps(body).encode()

@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
 
 import httpx
 
@@ -25,32 +26,55 @@ def eventually(condition, seconds=60):
     return result
 
 
+@contextmanager
+def reserved_port():
+    """A port that a server may listen on, and that is given to no one else while that server is down."""
+    with socket.socket() as holder:
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", 0))
+        port = holder.getsockname()[1]
+        if sys.platform != "linux":
+            # Only Linux lets a listener share its port with an idle socket.
+            holder.close()
+        yield port
+
+
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    with reserved_port() as port:
+        return port
 
 
 class _Reachable:
     """`http` is a plain HTTP client and `client` the typed one. Both carry the `api_key` setting."""
 
     def __init__(self, settings):
-        self.settings = {"port": free_port()} | settings
+        self._held = ExitStack()
+        self.settings = {"port": self._held.enter_context(reserved_port())} | settings
         self.url = f"http://127.0.0.1:{self.settings['port']}"
         self.ws_url = self.url.replace("http", "ws") + "/ws"
         key = self.settings.get("api_key")
         headers = {"Authorization": f"Bearer {key}"} if key else {}
-        self.http = httpx.Client(base_url=self.url, headers=headers, timeout=120, trust_env=False)
-        self.client = Client(self.url, key)
+        # Past either limit, httpx closes an idle connection that it has just given to another thread.
+        limits = httpx.Limits(max_connections=None, max_keepalive_connections=None)
+        self.http = self._held.enter_context(
+            httpx.Client(base_url=self.url, headers=headers, timeout=120, limits=limits, trust_env=False)
+        )
+        self.client = self._held.enter_context(Client(self.url, key))
 
     def __enter__(self):
-        self.start()
+        try:
+            self.start()
+        except BaseException:
+            self.close()
+            raise
         return self
 
     def __exit__(self, *_):
-        self.http.close()
-        self.client.close()
+        self.close()
         self.stop()
+
+    def close(self):
+        self._held.close()
 
     def restart(self, **changes):
         self.stop()

@@ -11,7 +11,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.servers import command_line, environment, free_port
+from tests.support.servers import command_line, environment, reserved_port
 from tests.ui.samples import KEY
 
 _NAMES = "chromium", "chromium-browser", "google-chrome"
@@ -74,7 +74,8 @@ def page(open_page):
 @pytest.fixture(scope="session")
 def debugged_port():
     """The debugger shows whichever server listens here, so one start of Streamlit serves every test."""
-    return free_port()
+    with reserved_port() as port:
+        yield port
 
 
 @pytest.fixture(scope="session")

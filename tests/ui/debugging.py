@@ -39,6 +39,7 @@ def inspects(page, turn):
 
 
 def visit(page, name):
+    settle(page)
     page.get_by_role("link", name=name).click()
     expect(page.get_by_role("heading", name=name, exact=True, level=1)).to_be_visible()
     settle(page)
@@ -48,4 +49,7 @@ def upload(page, files):
     payloads = [
         {"name": name, "mimeType": "application/octet-stream", "buffer": data} for name, data in files.items()
     ]
-    page.locator("input[type=file]").set_input_files(payloads)
+    chooser = page.locator("input[type=file]")
+    expect(chooser).to_be_attached()
+    settle(page)
+    chooser.set_input_files(payloads)

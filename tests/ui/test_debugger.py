@@ -25,9 +25,10 @@ def test_a_pdf_is_uploaded_cited_searched_and_deleted(server, debugger, page):
     upload(
         page, {"hours.pdf": samples.pdf_saying(f"{sentence} Parking is free."), "broken.pdf": b"%PDF-1.7 cut"}
     )
-    expect(page.locator(".job")).to_contain_text("Added")
+    result = page.locator(".job[role=status]")
+    expect(result).to_contain_text("Added")
     [broken] = server.client.knowledge.documents(status="failed").documents
-    expect(page.locator(".job")).to_contain_text(broken.error)
+    expect(result).to_contain_text(broken.error)
 
     visit(page, "Chat")
     say(page, question, 1)

@@ -1,4 +1,3 @@
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -18,7 +17,11 @@ def outside(tmp_path):
         folder = tmp_path / "flows"
         folder.mkdir()
         (folder / "caller.yaml").write_text(CALLER.replace("URL", service.url))
-        service.settings = {"flows_dir": folder, "outbound_hosts": service.host}
+        service.settings = {
+            "flows_dir": folder,
+            "outbound_hosts": service.host,
+            "outbound_timeout_seconds": 60,
+        }
         yield service
 
 
@@ -43,9 +46,13 @@ def test_twenty_messages_at_once_become_twenty_ordered_turns(server):
 @pytest.mark.every_backend
 def test_a_hundred_conversations_at_once_all_succeed(server):
     def converse(number):
-        server.client.chat("Hello", f"many-{number}")
-        server.client.context.merge(f"many-{number}", "n", {"number": number}, 60)
-        return server.client.chat("Thanks", f"many-{number}").conversation_turn
+        def post(route, **body):
+            return server.http.post(route, json=body).raise_for_status().json()
+
+        session = f"many-{number}"
+        post("/api/v1/chat", message="Hello", session_id=session)
+        post(f"/v1/context/{session}/n", payload={"number": number}, ttlSeconds=60)
+        return post("/api/v1/chat", message="Thanks", session_id=session)["conversation_turn"]
 
     with ThreadPoolExecutor(100) as pool:
         assert set(pool.map(converse, range(100))) == {2}
@@ -137,7 +144,7 @@ def test_a_crash_in_a_turn_leaves_the_turn_before(outside, tmp_path):
 
 
 @pytest.mark.every_backend
-def test_neither_undo_nor_redo_revives_context_that_expired_or_was_deleted(launch, tmp_path):
+def test_neither_undo_nor_redo_revives_context_that_expired_or_was_deleted(launch, tmp_path, skip_time):
     (tmp_path / "notes.yaml").write_text(NOTES)
     server = launch(flows_dir=tmp_path)
     agents, context = server.client.agents, server.client.context
@@ -145,9 +152,9 @@ def test_neither_undo_nor_redo_revives_context_that_expired_or_was_deleted(launc
     for conversation in (expired, deleted):
         agents.send(conversation, "first")
         agents.send(conversation, "second")
-    context.merge(expired, "pad", {}, 1)
+    context.merge(expired, "pad", {}, 200)
     context.delete(deleted, "pad")
-    time.sleep(1.05)
+    skip_time(200)
 
     for conversation in (expired, deleted):
         agents.undo(conversation)
@@ -200,15 +207,15 @@ def test_retention_prunes_checkpoints_and_then_conversations(launch):
 
 
 @pytest.mark.every_backend
-def test_redo_restores_a_turns_context_when_all_before_it_has_expired(launch, tmp_path):
+def test_redo_restores_a_turns_context_when_all_before_it_has_expired(launch, tmp_path, skip_time):
     (tmp_path / "notes.yaml").write_text(NOTES)
     server = launch(flows_dir=tmp_path, sweep_seconds=0.05)
     agents, context = server.client.agents, server.client.context
     conversation = start_flow(server, "notes")
     agents.send(conversation, "first")
-    context.merge(conversation, "pad", {"latest": "brief", "other": "brief"}, 3)
+    context.merge(conversation, "pad", {"latest": "brief", "other": "brief"}, 200)
     agents.send(conversation, "second")
-    time.sleep(3)
+    skip_time(200)
 
     agents.undo(conversation)
     assert context.get(conversation, "pad") is None

@@ -68,7 +68,7 @@ def test_retry_after_is_waited_out(server, model):
 
 
 def test_silence_is_tried_twice_and_hung_up_on(launch, model):
-    server = launch(SHOP, **model.settings, model_timeout_seconds=0.5)
+    server = launch(SHOP, **model.settings, model_timeout_seconds=1.5)
     model.script(HANG)
     reply = server.client.chat(QUESTION)
     assert_fell_back(reply)
@@ -78,7 +78,8 @@ def test_silence_is_tried_twice_and_hung_up_on(launch, model):
 
 
 def test_the_model_is_given_up_before_the_turn_would_be(launch, model):
-    server = launch(SHOP, **model.settings, turn_timeout_seconds=6)
+    # The search and the fallback must fit in the fifth of this that the model does not get.
+    server = launch(SHOP, **model.settings, turn_timeout_seconds=15, model_timeout_seconds=60)
     model.script(HANG)
     assert_fell_back(server.client.chat(QUESTION))
 

@@ -1,4 +1,3 @@
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -63,13 +62,13 @@ def test_merges_at_once_lose_no_key(server):
     assert server.client.context.get("race", "n") == {f"k{n}": n for n in range(60)}
 
 
-def test_expired_keys_never_come_back_and_their_row_is_swept(server):
+def test_expired_keys_never_come_back_and_their_row_is_swept(server, skip_time):
     context = server.client.context
-    context.merge("expiry", "merged", {"old": 1}, 1)
-    context.merge("expiry", "left", {"old": 1}, 1)
-    context.merge("expiry", "renewed", {"old": 1}, 2)
+    context.merge("expiry", "merged", {"old": 1}, 200)
+    context.merge("expiry", "left", {"old": 1}, 200)
+    context.merge("expiry", "renewed", {"old": 1}, 200)
     context.merge("expiry", "renewed", {}, 600)
-    time.sleep(1.05)
+    skip_time(200)
 
     assert context.get("expiry", "merged") is None
     context.merge("expiry", "merged", {"new": 2}, 600)
