@@ -94,7 +94,7 @@ class FlowNode:
         # After undo, the conversation's time may be that of a later run, which must not revive this one.
         own = datetime.fromisoformat(run["updated_at"]) + timedelta(seconds=self._settings.flow_ttl_seconds)
         if own <= clock.now() and await self._database.read(
-            lambda session: journal.was_succeeded(session, tenant, conversation_id, run["id"])
+            lambda session: journal.was_superseded(session, tenant, conversation_id, run["id"])
         ):
             return own
         return None

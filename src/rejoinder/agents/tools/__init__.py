@@ -1,6 +1,6 @@
 """What a model may do: built-in tools, HTTP calls from the agent's file, installed ones and MCP servers'."""
 
-from rejoinder.agents.tools.tool import Tool, ToolError, ToolHost, ToolUse
+from rejoinder.agents.tools.tool import Tool, ToolUse
 from rejoinder.agents.tools.toolbox import Toolbox
 
-__all__ = ["Tool", "ToolError", "ToolHost", "ToolUse", "Toolbox"]
+__all__ = ["Tool", "ToolUse", "Toolbox"]

@@ -12,10 +12,6 @@ MAX_ARGUMENT_CHARACTERS = 10_000
 _MAX_ARGUMENT_DEPTH = 10
 
 
-class ToolError(InvalidInputError):
-    """Its message goes to the model, which may try something else."""
-
-
 class ToolHost(Protocol):
     """The answer in progress, as a tool sees it."""
 

@@ -10,9 +10,7 @@ from rejoinder.cli.terminal import show_reply
 @options.key
 @options.agent
 @click.option("--session", help="Continue this session.")
-@click.option(
-    "--knowledge-base", "knowledge_bases", multiple=True, help="Search only this one; may be repeated."
-)
+@options.knowledge_bases
 @click.option("--json", "as_json", is_flag=True, help="Print the whole response as JSON.")
 def command(
     question: tuple[str, ...],

@@ -21,9 +21,7 @@ class _BelowMinimum(click.ClickException):
 @options.url
 @options.key
 @options.agent
-@click.option(
-    "--knowledge-base", "knowledge_bases", multiple=True, help="Search only this one; may be repeated."
-)
+@options.knowledge_bases
 @click.option("--encoding", help="The file's encoding, such as cp1252.  [default: detected]")
 @click.option("--min-correct", type=_SHARE, help="Fail if a smaller share holds an expected answer.")
 @click.option("--min-cited", type=_SHARE, help="Fail if a smaller share cites an expected document.")

@@ -95,7 +95,7 @@ def count_runs(session: Session, tenant: str, flow: str, states: list[str]) -> F
     )
 
 
-def was_succeeded(session: Session, tenant: str, conversation_id: str, run_id: str) -> bool:
+def was_superseded(session: Session, tenant: str, conversation_id: str, run_id: str) -> bool:
     """Whether an undone turn of the conversation belongs to another run."""
     undone = select(FlowStep.id).join(Conversation, col(Conversation.key) == FlowStep.conversation_key)
     later = FlowStep.turn > Conversation.head, FlowStep.run_id != run_id

@@ -55,11 +55,10 @@ def _sheets(book: Any, source: SourceFile) -> Iterator[Sheet]:
         rows = (
             Row(list(map(_text, cells)), number) for number, cells in enumerate(sheet.iter_rows(), 1) if cells
         )
-        yield Sheet(
-            sheet.title,
-            {row.number: row for row in rows if row.cells},
-            _merges(archive.read(parts[sheet.title]), sheet.title, source),
-        )
+        filled = {row.number: row for row in rows if row.cells}
+        xml = archive.read(parts[sheet.title])
+        _warn_uncalculated(xml, sheet.title, source)
+        yield Sheet(sheet.title, filled, _merges(xml))
 
 
 def _text(cell: Any) -> str:
@@ -68,11 +67,14 @@ def _text(cell: Any) -> str:
     return "" if cell.value is None else shown(cell.value, cell.number_format)
 
 
-def _merges(xml: bytes, name: str, source: SourceFile) -> list[tuple[range, range]]:
+def _warn_uncalculated(xml: bytes, name: str, source: SourceFile) -> None:
     if formula := _UNCALCULATED.search(xml):
         source.warn(
             f"Formulas on sheet {name}, the first in {formula[1].decode()}, were saved without results "
             "and are left out. Open the file in a spreadsheet program and save it again."
         )
+
+
+def _merges(xml: bytes) -> list[tuple[range, range]]:
     bounds: list[Any] = [range_boundaries(reference.decode()) for reference in _MERGE.findall(xml)]
     return [(range(top, bottom + 1), range(left - 1, right)) for left, top, right, bottom in bounds]
