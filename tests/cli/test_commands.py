@@ -6,7 +6,7 @@ from click.testing import CliRunner
 from rejoinder.cli import main
 from rejoinder.platform.settings import Settings
 from rejoinder.platform.stores import lock_data_folder
-from tests.support.servers import command_line, free_port
+from tests.support.servers import command_line, reserved_port
 
 
 def run(*arguments, **options):
@@ -43,7 +43,8 @@ def test_chat_keeps_one_session_and_can_undo(server):
 
 
 def test_a_server_that_is_down_gives_a_sentence():
-    result = run("ask", "Hello", "--url", f"127.0.0.1:{free_port()}")
+    with reserved_port() as port:
+        result = run("ask", "Hello", "--url", f"127.0.0.1:{port}")
 
     assert result.exit_code == 1
     assert "Start one with `rejoinder serve`" in result.output

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from structlog.testing import capture_logs
 
 from rejoinder.cli import main
-from tests.support.servers import command_line, eventually, free_port
+from tests.support.servers import command_line, eventually, reserved_port
 
 
 @pytest.fixture(autouse=True)
@@ -140,7 +140,8 @@ def test_the_command_fetches_urls(ingest, server):
 
 
 def test_a_named_server_that_is_down_is_an_error(tmp_path):
-    result = CliRunner().invoke(main, ["ingest", "--url", f"127.0.0.1:{free_port()}", str(tmp_path)])
+    with reserved_port() as port:
+        result = CliRunner().invoke(main, ["ingest", "--url", f"127.0.0.1:{port}", str(tmp_path)])
     assert (result.exit_code, "No server answers" in result.stderr) == (1, True)
 
 

@@ -1,15 +1,15 @@
 import asyncio
-import shutil
 import subprocess
 import sys
 from contextlib import asynccontextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 from rejoinder.ingest.readers import ReadOptions, read_file
-from rejoinder.ingest.sandbox import Sandbox
+from rejoinder.ingest.sandbox import Sandbox, process, supervisor
 from rejoinder.platform.errors import InvalidInputError, TooLargeError
 from rejoinder.platform.settings.readers import ReaderSettings
 
@@ -17,12 +17,18 @@ pytestmark = pytest.mark.anyio
 
 
 @pytest.fixture(autouse=True)
-def _plug_in(tmp_path, monkeypatch):
-    shutil.copy(Path(__file__).with_name("unruly_reader.py"), tmp_path)
-    (package := tmp_path / "unruly-1.dist-info").mkdir()
-    (package / "METADATA").write_text("Name: unruly\nVersion: 1\n")
-    (package / "entry_points.txt").write_text("[rejoinder.readers]\nunruly = unruly_reader:read\n")
+def _plug_in(install_reader, tmp_path, monkeypatch):
+    install_reader("unruly", Path(__file__).with_name("unruly_reader.py").read_text())
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """The time limit's clock, which moves only when a test moves it."""
+    clock = SimpleNamespace(seconds=0, monotonic=lambda: clock.seconds)
+    monkeypatch.setattr(supervisor, "time", clock)
+    monkeypatch.setattr(process, "time", clock)
+    return clock
 
 
 @asynccontextmanager
@@ -45,8 +51,10 @@ async def until(condition):
 
 
 def has_ended(pid):
+    """A process shows as a zombie before its last thread has gone, and cannot be waited for until then."""
     try:
-        return psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
+        child = psutil.Process(int(pid))
+        return child.status() == psutil.STATUS_ZOMBIE and child.num_threads() == 1
     except psutil.NoSuchProcess:
         return True
 
@@ -79,22 +87,39 @@ async def test_concurrent_reads_get_their_own_results_from_one_light_child():
     [
         ("crash", {}, InvalidInputError, "crashed"),
         ("raise", {}, InvalidInputError, r"corrupt.*\(KeyError\)\. Open"),
-        ("hang", {"read_timeout_seconds": 3}, TooLargeError, "REJOINDER_READ_TIMEOUT_SECONDS"),
         ("swell", {"read_memory_mb": 100}, TooLargeError, "REJOINDER_READ_MEMORY_MB"),
     ],
 )
-async def test_a_bad_file_fails_alone(tmp_path, order, settings, error, cause):
+async def test_a_bad_file_fails_alone(order, settings, error, cause):
     async with opened(**settings) as sandbox:
-        bad = asyncio.create_task(tell(sandbox, f"{order} {tmp_path / 'started'}"))
+        bad = asyncio.create_task(tell(sandbox, order))
         good = asyncio.create_task(sandbox.read("a.txt", b"Fine."))
         with pytest.raises(error, match=cause):
             await bad
         assert (await good).text == "Fine."
 
 
-async def test_slow_work_that_advances_may_outlast_the_time_limit():
+async def test_a_file_that_hangs_fails_alone(tmp_path, clock):
     async with opened(read_timeout_seconds=3) as sandbox:
-        assert (await tell(sandbox, "plod 33")).isdecimal()
+        bad = asyncio.create_task(tell(sandbox, f"hang {tmp_path / 'started'}"))
+        good = asyncio.create_task(sandbox.read("a.txt", b"Fine."))
+        await until((tmp_path / "started").exists)
+        clock.seconds += 4
+        with pytest.raises(TooLargeError, match="REJOINDER_READ_TIMEOUT_SECONDS"):
+            await bad
+        assert (await good).text == "Fine."
+
+
+async def test_slow_work_that_advances_may_outlast_the_time_limit(clock, monkeypatch):
+    def two_seconds_later():
+        clock.seconds += 2
+        return clock.seconds
+
+    # Only a report of progress reads this module's clock.
+    monkeypatch.setattr(process, "time", SimpleNamespace(monotonic=two_seconds_later))
+    async with opened(read_timeout_seconds=3) as sandbox:
+        assert (await tell(sandbox, "plod 5")).isdecimal()
+    assert clock.seconds >= 10
 
 
 @pytest.mark.parametrize("ending", ["cancel", "close"])
