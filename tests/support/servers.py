@@ -14,6 +14,7 @@ import httpx
 from rejoinder.api.app import create_app
 from rejoinder.api.server import Server
 from rejoinder.client import Client
+from rejoinder.client.transport import POOL_LIMITS
 from rejoinder.platform.settings import Settings
 
 
@@ -54,10 +55,8 @@ class _Reachable:
         self.ws_url = self.url.replace("http", "ws") + "/ws"
         key = self.settings.get("api_key")
         headers = {"Authorization": f"Bearer {key}"} if key else {}
-        # Past either limit, httpx closes an idle connection that it has just given to another thread.
-        limits = httpx.Limits(max_connections=None, max_keepalive_connections=None)
         self.http = self._held.enter_context(
-            httpx.Client(base_url=self.url, headers=headers, timeout=120, limits=limits, trust_env=False)
+            httpx.Client(base_url=self.url, headers=headers, timeout=120, limits=POOL_LIMITS, trust_env=False)
         )
         self.client = self._held.enter_context(Client(self.url, key))
 

@@ -10,6 +10,8 @@ from pydantic import BaseModel, ValidationError
 Model = TypeVar("Model", bound=BaseModel)
 DEFAULT_URL = "http://127.0.0.1:8000"
 _LOOPBACK = "127.0.0.1", "localhost", "::1"
+# Past either limit, httpx closes an idle connection that it has just given to another thread.
+POOL_LIMITS = httpx.Limits(max_connections=None, max_keepalive_connections=None)
 
 
 class ClientError(Exception):
@@ -60,6 +62,7 @@ class Transport:
                 base_url=self.url,
                 headers={"Authorization": f"Bearer {self.key.strip()}"} if self.key else {},
                 timeout=httpx.Timeout(timeout, connect=5),
+                limits=POOL_LIMITS,
                 trust_env=self.uses_proxy,
             )
         except (httpx.InvalidURL, UnicodeError) as error:
