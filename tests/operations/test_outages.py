@@ -19,7 +19,7 @@ FAULTS = pytest.mark.parametrize("fault", [Relay.cut, Relay.freeze])
 
 def heal(relay, server):
     relay.mend()
-    # An attempt that fails late stops new connections for a moment, so each pooled one must have been tried.
+    # A late failure with no success since stops new connections for a moment, so try each pooled one.
     eventually(lambda: not relay.keeps_a_caller_waiting)
     eventually(
         lambda: all(server.client.is_ready() for _ in range(server.services.settings.database_pool_size))
@@ -56,6 +56,25 @@ def test_a_restart_of_postgresql_between_requests_is_not_noticed(launch, cluster
         relay.drop_connections()
         assert chat(server, "Thanks").json()["conversation_turn"] == 2
         server.stop()
+
+
+def test_an_attempt_that_fails_after_the_recovery_stops_no_other(cluster, monkeypatch):
+    psycopg = pytest.importorskip("psycopg")
+    from rejoinder.platform.database.postgres_link import Link
+
+    link = Link(cluster["database_url"])
+    with monkeypatch.context() as outage:
+
+        def time_out_after_another_has_connected(*_, **__):
+            outage.undo()
+            link.connect().close()
+            raise psycopg.errors.ConnectionTimeout
+
+        outage.setattr(psycopg.Connection, "connect", time_out_after_another_has_connected)
+        with pytest.raises(psycopg.errors.ConnectionTimeout):
+            link.connect()
+    with link.connect() as connection:
+        assert connection.execute("SELECT 7").fetchone() == (7,)
 
 
 def test_a_slow_statement_is_no_outage(cluster):

@@ -37,17 +37,18 @@ class Link:
                 "and percent-encode any of @ / % ? or a space in the password."
             ) from None
         self._failure = ""
-        self._retry_at = 0.0
+        self._retry_at = self._answered_at = 0.0
 
     def connect(self, **adapters: Any) -> psycopg.Connection:
         # The requests that queued behind one attempt fail with it, and do not each wait out their own.
-        if time.monotonic() < self._retry_at:
+        if (began := time.monotonic()) < self._retry_at:
             raise psycopg.OperationalError(self._failure)
         try:
             connection = _WatchedConnection.connect(autocommit=True, **adapters, **self._options)
         except psycopg.OperationalError as error:
-            self._failure, self._retry_at = str(error), time.monotonic() + _RETRY_SECONDS
+            self._note_failure(error, began)
             raise
+        self._note_answer()
         connection.link = self
         connection.execute(_WATCH_THIS_CLIENT)
         connection.autocommit = False
@@ -55,14 +56,24 @@ class Link:
 
     def is_silent(self) -> bool:
         """A refusal, as when every slot is taken, is a sign of life too."""
+        began = time.monotonic()
         try:
             psycopg.connect(**self._options).close()
         except psycopg.errors.ConnectionTimeout as error:
-            self._failure, self._retry_at = str(error), time.monotonic() + _RETRY_SECONDS
+            self._note_failure(error, began)
             return True
         except psycopg.OperationalError:
-            pass
+            return False
+        self._note_answer()
         return False
+
+    def _note_answer(self) -> None:
+        self._answered_at, self._retry_at = time.monotonic(), 0.0
+
+    def _note_failure(self, error: psycopg.OperationalError, began: float) -> None:
+        # An attempt that a later one has overtaken says nothing about the server as it is now.
+        if self._answered_at <= began:
+            self._failure, self._retry_at = str(error), time.monotonic() + _RETRY_SECONDS
 
 
 class _WatchedConnection(psycopg.Connection):
