@@ -72,7 +72,6 @@ class LiveEvents:
                 if self.subscribed.is_set():
                     log.warning("live_events_interrupted", cause=type(error).__name__)
             self.subscribed.clear()
-            _end_if_cancelled()
             await asyncio.sleep(_RECONNECT_SECONDS)
 
     async def _subscribe(self, redis: SharedRedis) -> None:
@@ -80,7 +79,6 @@ class LiveEvents:
             await subscription.subscribe(self._channel)
             silent = False
             while True:
-                _end_if_cancelled()
                 message = await subscription.get_message(timeout=_QUIET_SECONDS)
                 if message is None:
                     # Only a ping tells a quiet connection from a dead one.
@@ -100,12 +98,6 @@ class LiveEvents:
             if queue.full():
                 queue.get_nowait()
             queue.put_nowait(event)
-
-
-def _end_if_cancelled() -> None:
-    """redis-py sends under `wait_for`, which on Python 3.11 drops a cancellation that comes as it ends."""
-    if (task := asyncio.current_task()) and task.cancelling():
-        raise asyncio.CancelledError
 
 
 @asynccontextmanager

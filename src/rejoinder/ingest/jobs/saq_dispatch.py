@@ -9,6 +9,7 @@ from rejoinder.ingest.jobs.dispatch import Task
 from rejoinder.platform.errors import SetupError, UnavailableError
 from rejoinder.platform.extras import needs_extra
 from rejoinder.platform.settings import Settings
+from rejoinder.platform.shared_redis import keep_cancellations
 
 try:
     from redis import RedisError
@@ -47,6 +48,7 @@ class SaqDispatch:
             )
         except ValueError as error:
             raise SetupError(f"REJOINDER_REDIS_URL is not valid: {error}") from error
+        keep_cancellations(redis.connection_pool)
         self._queue = RedisQueue(redis, name=f"{settings.redis_prefix}:ingest")
 
     async def announce(self, files: int) -> None:
