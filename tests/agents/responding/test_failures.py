@@ -1,5 +1,8 @@
+import asyncio
+
 import pytest
 
+from rejoinder.agents.answering import Answerer
 from tests.support.chat_model import HANG, Fail, Say, call, last_turn
 from tests.support.documents import SHOP
 from tests.support.servers import free_port
@@ -77,8 +80,15 @@ def test_silence_is_tried_twice_and_hung_up_on(launch, model):
     assert model.hung_up_on.wait(20)
 
 
-def test_the_model_is_given_up_before_the_turn_would_be(launch, model):
-    # The search and the fallback must fit in the fifth of this that the model does not get.
+def test_the_model_is_given_up_before_the_turn_would_be(launch, model, monkeypatch):
+    retrieve = Answerer.retrieve
+
+    async def retrieve_for_over_a_fifth_of_the_turn(*arguments, **options):
+        await asyncio.sleep(4)
+        return await retrieve(*arguments, **options)
+
+    monkeypatch.setattr(Answerer, "retrieve", retrieve_for_over_a_fifth_of_the_turn)
+    # The fallback must fit in the last fifth of this.
     server = launch(SHOP, **model.settings, turn_timeout_seconds=15, model_timeout_seconds=60)
     model.script(HANG)
     assert_fell_back(server.client.chat(QUESTION))

@@ -1,7 +1,6 @@
 """Answers with a chat model."""
 
 import asyncio
-import time
 from collections.abc import Awaitable, Callable
 
 from rejoinder.agents.answering import Answer, Answerer, Retrieval
@@ -60,8 +59,7 @@ class Writer:
     ) -> Work:
         """An answer inside a flow is an `aside`: it has no tools, and is not streamed."""
         settings, agent = self._settings, turn.agent
-        spent = sum(visit.milliseconds for visit in turn.trace.nodes if visit.name == "model") / 1000
-        deadline = time.monotonic() + settings.turn_timeout_seconds * _SHARE_OF_THE_TURN - spent
+        deadline = turn.started + settings.turn_timeout_seconds * _SHARE_OF_THE_TURN
         calls = ModelCalls(await self.models.open(agent), settings, self.models.budget_for(agent), deadline)
         turn.trace.model = turn.trace.model or {"name": calls.model.name, "attempts": []}
         calls.attempts = turn.trace.model["attempts"]

@@ -39,6 +39,7 @@ class TurnContext:
     streamed: str = ""
     on_commit: list[Callable[[Session], None]] = field(default_factory=list)
     """Run in the transaction that stores the turn, after its row is written."""
+    started: float = field(default_factory=time.monotonic)
     _depth: int = 0
 
     @property
