@@ -18,7 +18,7 @@ class ConversationGraph:
             "route": (Router(flows).route, ("recall", "confirm", "flow", "greet", "small_talk", "retrieve")),
             "recall": (recorder.recall, ("route",)),
             "confirm": (responder.confirm, ("guard_output", "flow")),
-            "flow": (flows.run, ("guard_output", "retrieve")),
+            "flow": (flows.run, ("guard_output", "route")),
             "greet": (greet, ("guard_output",)),
             "small_talk": (chat_back, ("guard_output",)),
             "retrieve": (responder.retrieve, ("extract", "write")),
