@@ -3,9 +3,9 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
-from rejoinder.platform.outbound import check_url
+from rejoinder.platform.outbound import HttpMethod, check_url
 
 _SECRET_OPTION = re.compile(r"(?:^|_)(?:key|token|secret|password|credentials|headers)$")
 _RESERVED = frozenset({"env", "user_id", "session_id", "properties", "context"})
@@ -65,9 +65,7 @@ class ToolConfig(_Part):
     """What `read_context` or `write_context` may reach."""
 
     url: Annotated[str, AfterValidator(check_url)] | None = None
-    method: Annotated[
-        Literal["GET", "POST", "PUT", "PATCH", "DELETE"], BeforeValidator(lambda name: str(name).upper())
-    ] = "GET"
+    method: HttpMethod = "GET"
     headers: dict[str, str] = {}
     body: Any = None
     parameters: dict[str, Parameter] = {}

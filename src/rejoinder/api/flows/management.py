@@ -1,21 +1,18 @@
 """Uploading and reading flows, and what they have logged."""
 
 import io
-from typing import Annotated, Any
+from typing import Any
 
 from litestar import Router, delete, get, post
 from litestar.openapi.spec import Operation
-from litestar.params import QueryParameter
 from multipart import MultipartError, MultipartParser
 
-from rejoinder.api.http import Call, Limit, Offset, PathName, allow
+from rejoinder.api.http import Call, Filter, Limit, Offset, PathName, allow
 from rejoinder.flows import json_schema
 from rejoinder.platform.access import Access
 from rejoinder.platform.errors import InvalidInputError
 from rejoinder.schemas.fields import MAX_ID_CHARACTERS
 from rejoinder.schemas.flows import EventList, FlowDetail, FlowList, FlowStats
-
-Filter = Annotated[str | None, QueryParameter(max_length=MAX_ID_CHARACTERS)]
 
 
 class _TakesYaml(Operation):

@@ -2,7 +2,7 @@
 
 from rejoinder.api.http.access import allow
 from rejoinder.api.http.faults import InvalidFieldsError, validated
-from rejoinder.api.http.parameters import Limit, Offset, PathName
+from rejoinder.api.http.parameters import Filter, Limit, Offset, PathName
 from rejoinder.api.http.request import Call
 
-__all__ = ["Call", "InvalidFieldsError", "Limit", "Offset", "PathName", "allow", "validated"]
+__all__ = ["Call", "Filter", "InvalidFieldsError", "Limit", "Offset", "PathName", "allow", "validated"]

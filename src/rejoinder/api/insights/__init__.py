@@ -6,10 +6,9 @@ from litestar import Router, get
 from litestar.params import QueryParameter
 
 from rejoinder.agents import insights
-from rejoinder.api.http import Call, Limit, Offset, PathName, allow
+from rejoinder.api.http import Call, Filter, Limit, Offset, PathName, allow
 from rejoinder.platform.access import Access
 from rejoinder.platform.settings import Settings
-from rejoinder.schemas.fields import MAX_ID_CHARACTERS
 from rejoinder.schemas.insights import (
     Activity,
     ChunkList,
@@ -20,7 +19,6 @@ from rejoinder.schemas.insights import (
     Unanswered,
 )
 
-Filter = Annotated[str | None, QueryParameter(max_length=MAX_ID_CHARACTERS)]
 Hours = Annotated[int, QueryParameter(ge=1, le=366 * 24, description="How far back to look.")]
 
 

@@ -1,18 +1,14 @@
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from rejoinder.flows.actions.base import Action, ActionError
 from rejoinder.flows.file.parts import Name
-from rejoinder.platform.outbound import HttpCall, check_url
+from rejoinder.platform.outbound import HttpCall, HttpMethod, check_url
 from rejoinder.platform.templates import look_up, render_value
 
 if TYPE_CHECKING:
     from rejoinder.flows.runtime.turn import FlowTurn
-
-Method = Annotated[
-    Literal["GET", "POST", "PUT", "PATCH", "DELETE"], BeforeValidator(lambda method: str(method).upper())
-]
 
 
 class CallApi(Action):
@@ -21,7 +17,7 @@ class CallApi(Action):
     type: Literal["call_api"]
     target: str | None = None
     """The URL. Placeholders may stand after its host."""
-    method: Method | None = None
+    method: HttpMethod | None = None
     """POST where there is a body, else GET."""
     headers: dict[str, str] = Field(default_factory=dict)
     """`{{env.NAME}}` names a secret."""

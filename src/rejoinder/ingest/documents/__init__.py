@@ -2,7 +2,6 @@
 
 from rejoinder.ingest.documents.library import Library
 from rejoinder.ingest.documents.originals import (
-    Received,
     Receiver,
     check_upload_size,
     drop_originals,
@@ -21,7 +20,6 @@ from rejoinder.ingest.documents.versions import (
 __all__ = [
     "Content",
     "Library",
-    "Received",
     "Receiver",
     "Version",
     "check_upload_size",

@@ -3,10 +3,15 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
 
 from rejoinder.platform.errors import RejoinderError
 
+HttpMethod = Annotated[
+    Literal["GET", "POST", "PUT", "PATCH", "DELETE"], BeforeValidator(lambda method: str(method).upper())
+]
 _ORIGIN = re.compile(r"https?://[^/?#{}\\@\s]+(?:[/?]|\Z)", re.IGNORECASE)
 
 
