@@ -10,7 +10,7 @@ import pytest
 
 from rejoinder.ingest.readers import ReadOptions, read_file
 from rejoinder.ingest.sandbox import Sandbox, process, supervisor
-from rejoinder.platform.errors import InvalidInputError, TooLargeError
+from rejoinder.platform.errors import InvalidInputError, TooLargeError, UnavailableError
 from rejoinder.platform.settings.readers import ReaderSettings
 
 pytestmark = pytest.mark.anyio
@@ -151,6 +151,26 @@ async def test_a_child_killed_between_files_fails_no_file():
         await asyncio.to_thread(lambda: psutil.Process(int(pid)).kill())
         await until(lambda: has_ended(pid))
         assert await tell(sandbox, "pid") != pid
+
+
+async def test_a_child_killed_as_a_file_is_sent_fails_no_file():
+    async with opened() as sandbox:
+        child = await asyncio.to_thread(psutil.Process, int(await tell(sandbox, "pid")))
+        await asyncio.to_thread(child.suspend)
+        await until(lambda: child.status() == psutil.STATUS_STOPPED)
+        reading = asyncio.create_task(tell(sandbox, "pid"))
+        await asyncio.sleep(0)  # The sandbox finds the child alive.
+        await asyncio.to_thread(child.kill)
+        assert int(await reading) != child.pid
+
+
+async def test_a_child_that_cannot_start_is_no_fault_of_the_file(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import os; os._exit(3)")
+    async with opened() as sandbox:
+        with pytest.raises(UnavailableError, match="exit status 3"):
+            await tell(sandbox, "pid")
+        (tmp_path / "sitecustomize.py").unlink()
+        assert (await tell(sandbox, "pid")).isdecimal()
 
 
 PARENT = """

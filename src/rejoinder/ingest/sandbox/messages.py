@@ -42,12 +42,15 @@ _REPLY: msgspec.msgpack.Decoder[_Blocks | _Done | _Refusal] = msgspec.msgpack.De
 )
 
 
-def send_file(pipe: IO[bytes], source: SourceFile) -> None:
+def send_file(pipe: IO[bytes], replies: IO[bytes], source: SourceFile) -> None:
+    """Returns once the child has the file, and before any reader sees it."""
     _send(pipe, _File(source.name, source.data, source.options, source.limits))
+    _receive(replies)
 
 
 def receive_file(pipe: IO[bytes], replies: IO[bytes]) -> SourceFile:
     file = _REQUEST.decode(_receive(pipe))
+    _send(replies, _Blocks([]))  # The receipt.
     return SourceFile(file.name, file.data, file.options, file.limits, lambda: _send(replies, _Blocks([])))
 
 

@@ -17,7 +17,7 @@ from rejoinder.platform.errors import InvalidInputError, RejoinderError, Unavail
 
 
 class ReadingProcess:
-    """One life of the child. `read` and `close` block, and belong to one thread; the rest is for any."""
+    """The child, until `kill`. `read` and `close` block, and belong to one thread; the rest is for any."""
 
     def __init__(self) -> None:
         self._child: subprocess.Popen[bytes] | None = None
@@ -29,12 +29,24 @@ class ReadingProcess:
         return self._killed.is_set() or (self._child is not None and self._child.poll() is not None)
 
     def read(self, source: SourceFile) -> Extracted | RejoinderError:
+        was_idle = self._child is not None
         child = self._child = self._child or _start()
         assert child.stdin and child.stdout  # noqa: PT018
         if self._killed.is_set():  # While it was starting.
             child.kill()
         try:
-            send_file(child.stdin, source)
+            send_file(child.stdin, child.stdout, source)
+        except (EOFError, OSError):
+            # No reader has seen the file, so it is not to blame.
+            _end(child)
+            if was_idle and not self._killed.is_set():
+                self._child = None
+                return self.read(source)
+            return UnavailableError(
+                f"The process that reads files ended as it started (exit status {child.returncode}). "
+                "Check the machine's free memory, and try again."
+            )
+        try:
             return receive_result(child.stdout, self._renew_time)
         except (EOFError, OSError, msgspec.DecodeError):
             self.close()
@@ -60,9 +72,13 @@ class ReadingProcess:
     def close(self) -> None:
         self.kill()
         if self._child:
-            # Leaving the block closes the pipes and waits for the process.
-            with suppress(OSError), self._child:
-                pass
+            _end(self._child)
+
+
+def _end(child: subprocess.Popen[bytes]) -> None:
+    # Leaving the block closes the pipes and waits for the process.
+    with suppress(OSError), child:
+        child.kill()
 
 
 def _start() -> subprocess.Popen[bytes]:
