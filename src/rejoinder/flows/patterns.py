@@ -1,6 +1,8 @@
 """A flow's regular expressions, which meet users' text and so run under a time limit."""
 
 import math
+import time
+from contextlib import suppress
 from functools import lru_cache
 
 import regex
@@ -34,10 +36,14 @@ def pattern_fault(pattern: str) -> str | None:
 
 def matches(pattern: str, text: str) -> bool:
     """Anchored at the start."""
-    try:
-        return _compiled(pattern).match(text, timeout=TIME_LIMIT_SECONDS) is not None
-    except (TimeoutError, MemoryError):
-        raise PatternTimeoutError from None
+    compiled = _compiled(pattern)
+    # `regex` counts the processor time of every thread, the encoders' too. Only this one's is the pattern's.
+    deadline = time.thread_time() + TIME_LIMIT_SECONDS
+    with suppress(MemoryError):
+        while (left := deadline - time.thread_time()) > 0:
+            with suppress(TimeoutError):
+                return compiled.match(text, timeout=left, concurrent=False) is not None
+    raise PatternTimeoutError
 
 
 @lru_cache(maxsize=1024)
