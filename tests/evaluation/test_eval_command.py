@@ -1,8 +1,12 @@
 import json
 import subprocess
+from types import SimpleNamespace
 
 import pytest
+from limits.aio.storage import memory
 
+from rejoinder.platform.access import RateLimiter
+from rejoinder.platform.errors import RateLimitedError
 from tests.support.documents import SHOP
 from tests.support.servers import command_line
 
@@ -52,8 +56,19 @@ def test_the_suggested_threshold_does_what_it_promises(launch, evaluate):
     assert [(run["answered"], run["refused"]) for run in (before, after)] == [(0, 1), (1, 1)]
 
 
-def test_it_waits_out_a_rate_limit(launch, evaluate):
+def test_it_waits_out_a_rate_limit(launch, evaluate, monkeypatch):
+    clock, count = SimpleNamespace(seconds=0, time=lambda: clock.seconds), RateLimiter.count
+
+    async def end_the_window_at_a_refusal(*arguments):
+        try:
+            await count(*arguments)
+        except RateLimitedError:
+            clock.seconds += 3
+            raise
+
     server = launch(SHOP, rate_limits=True, rate_limit_user="2/3 seconds")
+    monkeypatch.setattr(memory, "time", clock)
+    monkeypatch.setattr(RateLimiter, "count", end_the_window_at_a_refusal)
     result = evaluate(
         server, "--min-answered", "1", questions="question\n" + "How long do refunds take?\n" * 2
     )
