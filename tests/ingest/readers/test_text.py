@@ -19,6 +19,24 @@ def test_hard_wraps_are_undone_and_meant_breaks_kept(blocks):
     ]
 
 
+@pytest.mark.parametrize(
+    ("line", "kind"),
+    [
+        ("Large parcels", "heading"),
+        ("3. LARGE PARCELS", "heading"),
+        ("3.1 LARGE PARCELS", "heading"),
+        ("3. Weigh the parcel", "list"),
+        ("Weigh it first.", "paragraph"),
+        ("Price 20 EUR", "paragraph"),
+    ],
+)
+def test_a_few_words_alone_above_prose_are_a_heading(blocks, line, kind):
+    assert blocks("a.txt", f"Shipping\n\n{line}\n\n{WRAPPED}")[:2] == [
+        ("paragraph", "Shipping"),
+        (kind, line),
+    ]
+
+
 def test_numbered_steps_are_one_list(blocks):
     text = "To reset:\n1. Hold the\n   Power button.\n\n2) Wait.\n• Done.\nCall us if it fails."
     assert blocks("a.txt", text) == [

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import groupby
+from itertools import groupby, zip_longest
 
 from rejoinder.ingest.blocks import Block, Extracted
 from rejoinder.ingest.readers.lines import LIST_MARKER, ends_sentence, list_item, unwrap
@@ -10,6 +10,13 @@ from rejoinder.ingest.readers.source import SourceFile
 
 _UNDERLINE = re.compile(r"={3,}|-{3,}|~{3,}")
 _HASH_HEADING = re.compile(r"(#{1,6}) +(\S.{0,120})")
+_BARE_HEADING = re.compile(
+    r"(?P<number>\d{1,2}(?:\.\d{1,2}){0,3}[.)]? ++)?"
+    r"(?P<words>[^\W\d_]{2,20}+(?:[ &/'’-]{1,3}[^\W\d_]{1,20}+){0,4})"
+)
+_GUESSED_LEVEL = 6
+"""Below every heading that is marked as one."""
+_SHORTEST_PROSE = 60
 
 
 def read_text(source: SourceFile) -> Extracted:
@@ -17,10 +24,26 @@ def read_text(source: SourceFile) -> Extracted:
 
 
 def text_blocks(text: str) -> list[Block]:
-    runs = (
-        list(run) for filled, run in groupby(text.splitlines(), lambda line: bool(line.strip())) if filled
-    )
-    return join_lists(block for run in runs for block in _blocks(run))
+    lines = groupby(text.splitlines(), lambda line: bool(line.strip()))
+    runs = [list(run) for filled, run in lines if filled]
+    blocks: list[Block] = []
+    for run, following in zip_longest(runs, runs[1:]):
+        # As the first block, a guessed heading would take the place of the file's name as the title.
+        if blocks and following and len(run) == 1 and _is_heading(run[0].strip(), following):
+            blocks.append(Block("heading", run[0].strip(), level=_GUESSED_LEVEL))
+        else:
+            blocks += _blocks(run)
+    return join_lists(blocks)
+
+
+def _is_heading(line: str, following: list[str]) -> bool:
+    """A few words that stand alone: in capitals after a number, or above prose."""
+    heading = _BARE_HEADING.fullmatch(line)
+    if not heading or not heading["words"][0].isupper():
+        return False
+    if heading["number"]:
+        return line.isupper()
+    return len(" ".join(following)) > _SHORTEST_PROSE and ends_sentence(following[-1].rstrip())
 
 
 def join_lists(blocks: Iterable[Block]) -> list[Block]:
