@@ -38,6 +38,12 @@ async def test_finds_by_meaning_and_through_a_typing_mistake(library):
     assert (await library.search.shortlist("the warehuose", ACME))[0] == "the warehouse"
 
 
+@pytest.mark.parametrize("query", ["How high a sill?", "Welchen Weg nimmt der Zug an die See?"])
+async def test_a_real_word_is_not_mended_into_another(library, query):
+    await library.put("notes.md", "Fill the tank. Die Wagen weichen dem Zug aus.")
+    assert (await library.search.shortlist(query, ACME))[0] == query
+
+
 @pytest.mark.parametrize("query", ["", "?", "\ud800", "\0", "word " * 5000])
 async def test_any_text_can_be_searched(library, query):
     await library.put("returns.md", RETURNS)

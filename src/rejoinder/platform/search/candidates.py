@@ -52,7 +52,9 @@ class Candidates:
         """The query with each word that neither the model nor the documents know replaced by its likeness."""
         found = " ".join(searched_text(passage.context, passage.text) for passage in passages)
         query, found = with_codes_as_in(found, query), found.lower()
-        doubtful = doubtful_words(query, lambda word: word in found or self._encoders.count_tokens(word) == 1)
+        doubtful = doubtful_words(
+            self._keywords.gist(query), lambda word: word in found or self._encoders.count_tokens(word) == 1
+        )
         if not doubtful:
             return query
         asked = [self._keywords.of_query(text) for word in doubtful for text in (word, " ".join(slips(word)))]

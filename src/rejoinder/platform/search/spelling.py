@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 _WORD = re.compile(r"(?<![\w-])[^\W\d_]{4,24}(?![\w-])")
 _CODE = re.compile(r"\b([A-Za-z]{1,6})[-_]?([0-9]{1,12})\b")
 _MOST_DOUBTS = 4
+_SHORT = 4
 _LEAST_LIKENESS = 0.82
 
 
@@ -50,7 +51,13 @@ def mended(query: str, doubtful: Sequence[str], vocabulary: set[str]) -> str:
 
 
 def _nearest(word: str, vocabulary: set[str]) -> str | None:
-    if near := slips(word) & vocabulary:
+    # With another first letter, a short word is more often another word: "sill" is no slip for "fill".
+    near = {
+        other
+        for other in slips(word) & vocabulary
+        if len(word) > _SHORT or other[0] == word[0] or sorted(other) == sorted(word)
+    }
+    if near:
         # Swapped letters are the likeliest slip, and a wrong first letter the least likely.
         return max(
             near, key=lambda other: (sorted(other) == sorted(word), other[0] == word[0], len(other), other)
