@@ -110,6 +110,7 @@ async def test_a_row_is_cited_with_its_header_and_number(ask):
         "What does error E-05 mean?",
         "What is the price of PX-9999?",
         "Does the router support VPN?",
+        "Is the kettle dishwasher safe?",
     ],
 )
 async def test_refuses_what_the_documents_do_not_say(ask, question):
@@ -127,6 +128,12 @@ async def test_refuses_what_the_documents_do_not_say(ask, question):
         ("How much does the Aurora weigh?", "What about the warranty?", "two years", "three"),
         ("What is the Borealis R7?", "How long is the warranty?", "three years", "two"),
         ("What is the Aurora K2?", "Tell me more", "€59", "1.7"),
+        ("What does error 651 mean?", "and 691?", "refused the password", "modem"),
+        ("How long is the warranty?", "Sorry, I meant the router", "three years", "two"),
+        ("How long does delivery take?", "and for express orders?", "next day", "do not say"),
+        ("How much is the Aurora?", "and the Borealis?", "€149", "€59"),
+        ("How long is parental leave?", "and sick leave?", "Sick leave", "16 weeks"),
+        ("How often should I descale the kettle?", "What about the router?", "do not say", "month"),
         ("What is the Borealis R7?", "When is payday?", "25th", "R7"),
         ("What is the Borealis R7?", "What is the capital of France?", "do not say", "R7"),
     ],
@@ -135,6 +142,33 @@ async def test_follows_the_topic_and_its_changes(ask, first, then, said, unsaid)
     text = (await ask(first, then)).text
     assert said in text
     assert unsaid not in text
+
+
+async def test_an_answer_on_another_matter_ends_the_topic(ask):
+    answer = await ask("How long is the warranty on the Aurora?", "ok thanks. when is payday?")
+    assert (answer.text, answer.topic) == ("The 25th of each month. [1]", "payday")
+
+
+@pytest.mark.parametrize(
+    ("question", "said"),
+    [
+        ("When do I get my money back?", "Refunds reach your card within a week."),
+        ("Can my six year old use the kettle?", "Children under 8 must not use the kettle."),
+        ("Can I put the kettle's base in the sink?", "Never immerse the base in water."),
+    ],
+)
+async def test_answers_a_question_put_in_other_words(ask, question, said):
+    assert said in (await ask(question)).text
+
+
+async def test_a_sentence_that_only_repeats_the_question_comes_with_the_next(ask):
+    assert "upside down" in (await ask("Why do labels come out blank?")).text
+
+
+async def test_numbered_headings_of_a_text_file_are_not_steps(ask):
+    answer = await ask("How do I calibrate the label printer?")
+    assert answer.text == "To calibrate the printer, hold FEED until it beeps twice. [1]"
+    assert answer.sources[0].source_location == "2. CALIBRATION"
 
 
 async def test_names_the_product_when_several_fit(ask):

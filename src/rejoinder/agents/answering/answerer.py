@@ -1,10 +1,11 @@
 import time
 from collections.abc import Sequence
 
-from rejoinder.agents.answering.evidence import FULL_EFFORT, REDUCED_EFFORT, Examiner
+from rejoinder.agents.answering.effort import FULL_EFFORT, REDUCED_EFFORT
+from rejoinder.agents.answering.evidence import Examiner
 from rejoinder.agents.answering.quoting import quotes_for
 from rejoinder.agents.answering.results import Answer, Evidence, Exchange, Retrieval
-from rejoinder.agents.answering.topics import Reading, readings_of, topic_of
+from rejoinder.agents.answering.topics import Reading, next_topic, readings_of
 from rejoinder.agents.answering.trace import trace_of
 from rejoinder.agents.answering.writing import written
 from rejoinder.platform.encoders import Encoders
@@ -43,7 +44,7 @@ class Answerer:
         found = (
             evidence.findings[0].passage if evidence.findings and evidence.score >= self._threshold else None
         )
-        topic = reading.topic or topic_of(evidence.query, found, self._search.keywords)
+        topic = next_topic(reading, evidence.query, found, self._search.keywords)
         return Retrieval(evidence, topic, trace_of(evidence, self._threshold, reduced=reduced))
 
     async def extract(self, retrieval: Retrieval, *, max_tokens: int = 1000) -> Answer:
@@ -61,11 +62,10 @@ class Answerer:
         self, question: str, scope: Scope, earlier: Sequence[Exchange], *, reduced: bool
     ) -> tuple[Reading, Evidence]:
         readings = readings_of(question, earlier, self._search.keywords)
-        last = earlier[-1] if earlier else None
         tried = []
         for reading in readings[:1] if reduced else readings:
             evidence = await self._examiner.examine(
-                reading, scope, last, REDUCED_EFFORT if reduced else FULL_EFFORT
+                reading, scope, earlier, REDUCED_EFFORT if reduced else FULL_EFFORT
             )
             tried.append((reading, evidence))
             if evidence.confidence >= _SURE or not evidence.passages:

@@ -4,13 +4,16 @@ Every figure is in logits. None compares a passage with its rivals, so one thres
 manual and a large archive. Check a change with `benchmarks.quality`, on every set.
 """
 
+import math
+from collections.abc import Sequence
+
 from rejoinder.agents.answering.codes import WRONG_CODE, names_another
 from rejoinder.agents.answering.kinds import kind_fit
 from rejoinder.agents.answering.results import Finding
 from rejoinder.agents.answering.topics import Reading
-from rejoinder.platform.encoders import Encoders
+from rejoinder.platform.encoders import Closeness
 from rejoinder.platform.index import Keywords
-from rejoinder.platform.search import searched_text
+from rejoinder.platform.search import Passage, searched_text
 
 _BIAS = -4.65
 _SENTENCE_SHARE = 0.7
@@ -26,32 +29,74 @@ _ONLY_THE_TITLE = -3.0
 _ONLY_THE_TOPIC = -7.0
 _TERSE = 8.0
 _TERSE_WORDS = 8
-_PARAPHRASE_COSINE = 0.68
-_LOGITS_A_COSINE = 25
+_WORDING_SHARE = 0.7
+_LOGITS_A_CLOSENESS = 19.0
+_USUAL_CLOSENESS = 0.28
+_MISSING_NAME = 2.0
+_ANOTHER_SUBJECT = 3.0
+_RIVAL_TITLES = 5
+_SAME_AS_LABEL = 0.61
+_LABEL_LOGITS = 25.0
 
 
-async def confidence(
-    encoders: Encoders, keywords: Keywords, reading: Reading, query: str, best: Finding
-) -> float:
-    passage, quote = best.passage, best.passage.quote(best.unit)
-    body = passage.statement(best.unit) if passage.is_table else passage.text
-    if names_another(keywords, query, searched_text(passage.context, body), is_row=passage.is_table):
+def by_wording(keywords: Keywords, reading: Reading, query: str, best: Finding) -> float:
+    if _has_another_code(keywords, query, best):
         return best.logit - WRONG_CODE
-    whole = passage.rerank or 0
+    whole = best.passage.rerank or 0
     sureness = _BIAS + whole + _SENTENCE_SHARE * max(0, best.logit - whole)
-    sureness += _COSINE * (passage.dense or 0) + _from_wording(keywords, reading, query, best, body)
-    # The cross-encoder does not see that a heading, or an FAQ's question, is the user's in other words.
-    _, is_nested, heading = passage.context.rpartition(" > ")
-    label = quote.removeprefix("Q: ") if quote.endswith("?") else heading if is_nested else ""
-    if sureness < 0 and label:
-        asked, labelled = await encoders.embed([query, label], queries=True)
-        return max(sureness, _LOGITS_A_COSINE * (float(asked @ labelled) - _PARAPHRASE_COSINE))
-    return sureness
+    return sureness + _COSINE * (best.passage.dense or 0) + _from_words(keywords, reading, query, best)
 
 
-def _from_wording(keywords: Keywords, reading: Reading, query: str, best: Finding, body: str) -> float:
-    title, _, headings = best.passage.context.partition(" > ")
-    in_title, in_section = keywords.terms(title), keywords.terms(f"{headings}\n{body}")
+def by_meaning(keywords: Keywords, reading: Reading, query: str, best: Finding) -> float:
+    """The cross-encoder thinks little of a manual's terse sentence that answers in other words."""
+    sureness = by_wording(keywords, reading, query, best)
+    if _has_another_code(keywords, query, best):
+        return sureness
+    return (
+        _WORDING_SHARE * sureness
+        + _LOGITS_A_CLOSENESS * (best.closeness - _USUAL_CLOSENESS)
+        - _MISSING_NAME * _lacks_a_name(keywords, query, best)
+    )
+
+
+def doubt_from_titles(keywords: Keywords, query: str, best: Passage, candidates: Sequence[Passage]) -> float:
+    """Logits against the kettle's manual when the question names the router, which has its own."""
+    asked = keywords.asked(query)
+    if asked & keywords.terms(best.title):
+        return 0
+    missing = asked - keywords.terms(searched_text(best.context, best.text))
+    return _ANOTHER_SUBJECT * any(missing & keywords.terms(each.title) for each in candidates[:_RIVAL_TITLES])
+
+
+async def by_label(closeness: Closeness, keywords: Keywords, query: str, best: Finding) -> float:
+    """The cross-encoder does not see that a heading, or an FAQ's question, is the user's in other words."""
+    quote = best.passage.quote(best.unit)
+    label = quote.removeprefix("Q: ") if quote.endswith("?") else best.passage.headings.rpartition(" > ")[2]
+    if not label or _has_another_code(keywords, query, best):
+        return -math.inf
+    return _LABEL_LOGITS * (float((await closeness.between([query], [label]))[0, 0]) - _SAME_AS_LABEL)
+
+
+def _body(finding: Finding) -> str:
+    return finding.statement if finding.passage.is_table else finding.passage.text
+
+
+def _has_another_code(keywords: Keywords, query: str, best: Finding) -> bool:
+    text = searched_text(best.passage.context, _body(best))
+    return names_another(keywords, query, text, is_row=best.passage.is_table)
+
+
+def _lacks_a_name(keywords: Keywords, query: str, best: Finding) -> bool:
+    names = " ".join(word for word in query.split()[1:] if not word.islower())
+    return not keywords.terms(names) <= keywords.terms(searched_text(best.passage.context, best.passage.text))
+
+
+def _from_words(keywords: Keywords, reading: Reading, query: str, best: Finding) -> float:
+    body = _body(best)
+    in_title, in_section = (
+        keywords.terms(best.passage.title),
+        keywords.terms(f"{best.passage.headings}\n{body}"),
+    )
     asked = keywords.asked(query)
     own = asked - keywords.terms(reading.topic)
     credit = (
@@ -61,7 +106,7 @@ def _from_wording(keywords: Keywords, reading: Reading, query: str, best: Findin
     )
     if _is_terse(best):
         credit += _TERSE * _share(own, keywords.terms(best.text))
-    if kind_fit(query, best.passage.statement(best.unit)) > 0:
+    if kind_fit(query, best.statement) > 0:
         return credit + _RIGHT_KIND
     # "Is the R7 waterproof?" matches any sentence that introduces the R7.
     if (aspect := own - in_title) and aspect != asked:

@@ -8,9 +8,16 @@ from rejoinder.platform.search import split_sentences
 LONGEST_QUESTION = 600
 """Characters that are searched for. A longer message is reduced to its questions, then to its end."""
 
+WORD = re.compile(r"\w++(?:[-./]\w++)*+")
+PRONOUN = re.compile(
+    r"\b(?:(?P<owner>[Ii]ts|[Tt]heir|[Hh]is)|[Ii]t|[Tt]hey|them|[Ss]?[Hh]e|him|her"
+    r"|(?:(?:[Tt]his|[Tt]hat) )?one(?= ?[?.]|$)|[Tt]h(?:is|at|ese|ose)(?= ?[?.]|$)"
+    r"|(?<=\bdoes )th(?:is|at))\b"
+)
 _PREAMBLE = re.compile(
     r"""(?:(?:
         (?:hi|hello|hey|yes|yeah|no|ok|okay|oh|well|sorry|thanks|thank\ you|great|also|now)(?=[,.!:])
+        | (?:ok|okay|great|cool|yes)\ (?:thanks|thank\ you)
         | please | anyway | btw | by\ the\ way | actually | so | but | then
         | i\ (?:mean|meant|wonder|was\ wondering)
         | (?:(?:can|could|would|will)\ you\ (?:please\ )?)?(?:tell|give|show)\ me
@@ -33,11 +40,22 @@ _MORE = re.compile(
     r"|elaborate|more details)(?:,? please)?[?.!]*",
     re.IGNORECASE,
 )
+_MEANT = re.compile(
+    r"(?:(?:no|sorry|oh|oops|actually)\W{1,3}){0,2}i meant? "
+    r"(?!wh|how|i\b|is\b|are\b|do|can\b)((?:\S++ ?){1,6})",
+    re.IGNORECASE,
+)
 _ONLY_A_QUANTITY = re.compile(r"\bhow (?:many|much|long|often)\b", re.IGNORECASE)
 
 
 def asks_for_more(message: str) -> bool:
     return bool(_MORE.fullmatch(message.strip()))
+
+
+def meant_instead(message: str) -> str:
+    """The few words with which "Sorry, I meant …" corrects the question before."""
+    correction = _MEANT.fullmatch(message.strip().rstrip("?.! "))
+    return correction[1] if correction else ""
 
 
 def essence(message: str) -> str:

@@ -15,7 +15,7 @@ _REACH = 8
 """Chunks on each side that a procedure or a list may run over."""
 _HEADED_STEPS = 40
 """The same, where each step has a heading and so is a chunk of its own."""
-_ALSO_ANSWERS = 3.0
+_ALSO_ANSWERS = 3.5
 """Logits below the best within which a sentence answers too."""
 _MOST_QUOTES = 3
 _ENOUGH = 420
@@ -58,15 +58,22 @@ async def quotes_for(evidence: Evidence, search: Search) -> list[Quote]:
 
 
 def _with_the_rest_of(query: str, outline: Outline, positions: list[int], keywords: Keywords) -> list[int]:
-    """Adds the next sentence if it has words of the question that the match lacks: the answer runs on."""
+    """Adds the next sentence if the answer runs on.
+
+    It does if that has words of the question that the match lacks, or if the match only repeats the question.
+    """
     if not positions or outline.entries[positions[-1]].unit.kind != "paragraph":
         return positions
     last, after = outline.entries[positions[-1]], positions[-1] + 1
     if after not in outline.line(positions[-1]):
         return positions
-    said = " ".join([last.passage.context, *(outline.entries[at].text for at in positions)])
-    lacking = keywords.asked(query) - keywords.terms(said)
-    return [*positions, after] if lacking & keywords.terms(outline.entries[after].text) else positions
+    asked, said = (
+        keywords.asked(query),
+        keywords.terms(" ".join(outline.entries[at].text for at in positions)),
+    )
+    lacking = asked - said - keywords.terms(last.passage.context)
+    runs_on = said <= asked or lacking & keywords.terms(outline.entries[after].text)
+    return [*positions, after] if runs_on else positions
 
 
 def _adds_something(

@@ -24,17 +24,23 @@ class Finding:
     at: int
     """Its place among the passage's units."""
     logit: float = 0
+    closeness: float = 0
+    """Of its meaning to the question's, if they were compared."""
     merit: float = 0
-    """The logit, with credit for its wording and for its passage."""
+    """The logit, with credit for its wording, its meaning and its passage."""
 
     @property
     def unit(self) -> Unit:
         return self.passage.units[self.at]
 
     @property
+    def statement(self) -> str:
+        return self.passage.statement(self.unit)
+
+    @property
     def text(self) -> str:
         """As the cross-encoder reads it, under its headings."""
-        return searched_text(self.passage.context, self.passage.statement(self.unit))
+        return searched_text(self.passage.context, self.statement)
 
 
 @dataclass(frozen=True, slots=True)

@@ -56,6 +56,14 @@ class Passage:
     """All of those in one logit. Results are in this order."""
 
     @property
+    def title(self) -> str:
+        return self.context.partition(" > ")[0]
+
+    @property
+    def headings(self) -> str:
+        return self.context.partition(" > ")[2]
+
+    @property
     def is_table(self) -> bool:
         return self.units[-1].kind == "row"
 
