@@ -1,3 +1,4 @@
+import asyncio
 import time
 from collections.abc import Sequence
 
@@ -29,6 +30,8 @@ class Answerer:
         self._examiner = Examiner(search, encoders)
         self._threshold = settings.refusal_threshold
         self._busy_from = _BUSY * encoders.threads
+        # Without it, a question waits behind all the others at each of its stages, however many it has.
+        self._admission = asyncio.Semaphore(self._busy_from)
         self._in_hand = 0
         self._busy_until = 0.0
 
@@ -38,7 +41,8 @@ class Answerer:
         reduced = self._in_hand > 0 and time.monotonic() < self._busy_until
         self._in_hand += 1
         try:
-            reading, evidence = await self._best_reading(question, scope, earlier, reduced=reduced)
+            async with self._admission:
+                reading, evidence = await self._best_reading(question, scope, earlier, reduced=reduced)
         finally:
             self._in_hand -= 1
         found = (

@@ -22,5 +22,5 @@ FULL_EFFORT = Effort(
     passages=8, margin=0.35, second_look=6, searched_passages=3, sentences=4, compared_sentences=10
 )
 REDUCED_EFFORT = Effort(
-    passages=2, margin=0.25, second_look=0, searched_passages=1, sentences=2, compared_sentences=0
+    passages=2, margin=0.15, second_look=0, searched_passages=1, sentences=2, compared_sentences=0
 )

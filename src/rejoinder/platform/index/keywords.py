@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 import regex
 from qdrant_edge import Bm25, Bm25Config
@@ -22,6 +22,8 @@ _ASKING = re.compile(
 )
 _GUESSED_LANGUAGES = ("english", "german", "french", "spanish", "italian", "portuguese", "dutch")
 _TYPICAL_TERMS = 70
+_REMEMBERED_TEXTS = 2000
+_LONGEST_REMEMBERED = 1000
 
 
 class Keywords:
@@ -31,6 +33,8 @@ class Keywords:
             self._bm25 = Bm25(Bm25Config(language=language, ascii_folding=True, avg_len=_TYPICAL_TERMS))
         except Exception as error:  # Edge raises the base class.
             raise SetupError(f"REJOINDER_KEYWORD_LANGUAGE is not valid: {error}") from error
+        # One answer asks about the same question and sentences many times over.
+        self._remembered_terms = lru_cache(_REMEMBERED_TEXTS)(self._terms)
 
     def of_passage(self, text: str) -> Sparse:
         vector = self._bm25.embed_document(_spelled_out(text))
@@ -42,7 +46,7 @@ class Keywords:
 
     def terms(self, text: str) -> frozenset[int]:
         """The text's stems, without stop words."""
-        return frozenset(self.of_query(text).indices)
+        return self._remembered_terms(text) if len(text) <= _LONGEST_REMEMBERED else self._terms(text)
 
     def gist(self, question: str) -> str:
         """The question without words that only make it one, or that are stop words in its own language."""
@@ -59,12 +63,16 @@ class Keywords:
         """The terms that an answer may be expected to have."""
         return self.terms(self.gist(question))
 
+    def _terms(self, text: str) -> frozenset[int]:
+        return frozenset(self.of_query(text).indices)
+
 
 @cache
 def _stop_list(language: str) -> Bm25:
     return Bm25(Bm25Config(language=language))
 
 
+@lru_cache(maxsize=20_000)
 def _is_stop_word(language: str, word: str) -> bool:
     return not _stop_list(language).embed_query(word).indices
 
