@@ -129,6 +129,9 @@ async def test_refuses_what_the_documents_do_not_say(ask, question):
         ("What is the Borealis R7?", "How long is the warranty?", "three years", "two"),
         ("What is the Aurora K2?", "Tell me more", "€59", "1.7"),
         ("What does error 651 mean?", "and 691?", "refused the password", "modem"),
+        ("What does error 651 mean on the Borealis R7?", "and 691?", "refused the password", "modem"),
+        ("What does error 651 mean on the Borealis R7?", "What about error 691?", "password", "modem"),
+        ("How long is parental leave?", "What about sick?", "Sick leave", "16 weeks"),
         ("How long is the warranty?", "Sorry, I meant the router", "three years", "two"),
         ("How long does delivery take?", "and for express orders?", "next day", "do not say"),
         ("How much is the Aurora?", "and the Borealis?", "€149", "€59"),
@@ -142,6 +145,13 @@ async def test_follows_the_topic_and_its_changes(ask, first, then, said, unsaid)
     text = (await ask(first, then)).text
     assert said in text
     assert unsaid not in text
+
+
+async def test_a_new_subject_is_asked_the_latest_aspect(ask):
+    answer = await ask(
+        "How much does the Aurora kettle cost?", "What about the warranty?", "What about the Borealis?"
+    )
+    assert answer.text == "The warranty lasts three years. [1]"
 
 
 async def test_an_answer_on_another_matter_ends_the_topic(ask):

@@ -20,21 +20,19 @@ def test_hard_wraps_are_undone_and_meant_breaks_kept(blocks):
 
 
 @pytest.mark.parametrize(
-    ("line", "kind"),
+    ("text", "headings"),
     [
-        ("Large parcels", "heading"),
-        ("3. LARGE PARCELS", "heading"),
-        ("3.1 LARGE PARCELS", "heading"),
-        ("3. Weigh the parcel", "list"),
-        ("Weigh it first.", "paragraph"),
-        ("Price 20 EUR", "paragraph"),
+        ("Guide|1. LOADING|Raise the cover.|2 WI-FI 6|Press WPS.", ["1. LOADING", "2 WI-FI 6"]),
+        ("Guide|1. UNPLUG IT|Pull the plug.|2. Lift the cover|It is heavy.", []),
+        ("Guide|1. UNPLUG IT|2. WEAR GLOVES|It is sharp.", []),
+        ("Do this:|1. UNPLUG IT|Pull the plug.|2. WEAR GLOVES|It is sharp.", []),
+        ("The password is:|Bluebird|It changes every month.", []),
     ],
 )
-def test_a_few_words_alone_above_prose_are_a_heading(blocks, line, kind):
-    assert blocks("a.txt", f"Shipping\n\n{line}\n\n{WRAPPED}")[:2] == [
-        ("paragraph", "Shipping"),
-        (kind, line),
-    ]
+def test_numbered_lines_in_capitals_are_headings_unless_they_may_be_steps(blocks, text, headings):
+    assert [
+        line for kind, line in blocks("a.txt", text.replace("|", "\n\n")) if kind == "heading"
+    ] == headings
 
 
 def test_numbered_steps_are_one_list(blocks):
@@ -66,6 +64,10 @@ def test_markdown_keeps_structure_and_link_targets(read):
         ("table", 0, "A | B\n1 | x \\| y | 3"),
         ("code", 0, "```sh\n# no heading\n```"),
     ]
+
+
+def test_a_no_break_space_after_the_hashes_still_makes_a_heading(blocks):
+    assert blocks("a.md", "##\xa0Returns\n\nFree.") == [("heading", "Returns"), ("paragraph", "Free.")]
 
 
 def test_markdown_nested_past_the_limit_is_refused_not_cut(read):

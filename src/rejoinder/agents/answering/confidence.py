@@ -33,6 +33,7 @@ _WORDING_SHARE = 0.7
 _LOGITS_A_CLOSENESS = 19.0
 _USUAL_CLOSENESS = 0.28
 _MISSING_NAME = 2.0
+_MOST_WITHOUT_THE_NAME = 2.0
 _ANOTHER_SUBJECT = 3.0
 _RIVAL_TITLES = 5
 _SAME_AS_LABEL = 0.61
@@ -52,11 +53,11 @@ def by_meaning(keywords: Keywords, reading: Reading, query: str, best: Finding) 
     sureness = by_wording(keywords, reading, query, best)
     if _has_another_code(keywords, query, best):
         return sureness
-    return (
-        _WORDING_SHARE * sureness
-        + _LOGITS_A_CLOSENESS * (best.closeness - _USUAL_CLOSENESS)
-        - _MISSING_NAME * _lacks_a_name(keywords, query, best)
-    )
+    credit = _LOGITS_A_CLOSENESS * (best.closeness - _USUAL_CLOSENESS)
+    if _lacks_a_name(keywords, query, best):
+        # Berlin's hotel allowance is close in meaning to London's.
+        credit = min(_MOST_WITHOUT_THE_NAME, credit) - _MISSING_NAME
+    return _WORDING_SHARE * sureness + credit
 
 
 def doubt_from_titles(keywords: Keywords, query: str, best: Passage, candidates: Sequence[Passage]) -> float:

@@ -20,6 +20,8 @@ _FRONT_MATTER = re.compile(r"---[ \t]*\n([\w-]+:.{0,10000}?)\n(?:---|\.\.\.)[ \t
 _TITLE = re.compile(r"^title:(.*)", re.MULTILINE | re.IGNORECASE)
 # Google Docs and notebooks export each picture as megabytes of these letters.
 _EMBEDDED = re.compile(r"(?<=;base64,)[A-Za-z0-9+/=]{200,}")
+# A Mac types a no-break space when the Option key is still down from the #.
+_HASHES = re.compile(r"^(#{1,6})\xa0", re.MULTILINE)
 _CELL_BORDER = re.compile(r"(?<!\\)\|")
 
 
@@ -29,6 +31,7 @@ def read_markdown(source: SourceFile) -> Extracted:
         text = text[front.end() :]
         title = stated[1].strip().strip("\"'") if (stated := _TITLE.search(front[1])) else ""
         blocks.append(Block("code", front[1]))
+    text = _HASHES.sub(r"\1 ", text)
     tokens = _PARSER.parse(text)
     if any(token.level >= _MAX_NESTING - 1 for token in tokens):
         raise TooLargeError(

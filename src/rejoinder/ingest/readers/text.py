@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import groupby, zip_longest
+from itertools import groupby
 
 from rejoinder.ingest.blocks import Block, Extracted
 from rejoinder.ingest.readers.lines import LIST_MARKER, ends_sentence, list_item, unwrap
@@ -10,13 +10,9 @@ from rejoinder.ingest.readers.source import SourceFile
 
 _UNDERLINE = re.compile(r"={3,}|-{3,}|~{3,}")
 _HASH_HEADING = re.compile(r"(#{1,6}) +(\S.{0,120})")
-_BARE_HEADING = re.compile(
-    r"(?P<number>\d{1,2}(?:\.\d{1,2}){0,3}[.)]? ++)?"
-    r"(?P<words>[^\W\d_]{2,20}+(?:[ &/'’-]{1,3}[^\W\d_]{1,20}+){0,4})"
-)
-_GUESSED_LEVEL = 6
+_NUMBERED_LINE = re.compile(r"\d{1,2}(?:\.\d{1,2}){0,3}[.)]? ++[^\W\d_].{2,80}")
+_NUMBERED_LEVEL = 6
 """Below every heading that is marked as one."""
-_SHORTEST_PROSE = 60
 
 
 def read_text(source: SourceFile) -> Extracted:
@@ -26,24 +22,23 @@ def read_text(source: SourceFile) -> Extracted:
 def text_blocks(text: str) -> list[Block]:
     lines = groupby(text.splitlines(), lambda line: bool(line.strip()))
     runs = [list(run) for filled, run in lines if filled]
+    headings = _numbered_headings(runs)
     blocks: list[Block] = []
-    for run, following in zip_longest(runs, runs[1:]):
-        # As the first block, a guessed heading would take the place of the file's name as the title.
-        if blocks and following and len(run) == 1 and _is_heading(run[0].strip(), following):
-            blocks.append(Block("heading", run[0].strip(), level=_GUESSED_LEVEL))
-        else:
-            blocks += _blocks(run)
+    for at, run in enumerate(runs):
+        # As the first block, a heading would take the place of the file's name as the title.
+        is_heading = at > 0 and at in headings
+        blocks += [Block("heading", run[0].strip(), level=_NUMBERED_LEVEL)] if is_heading else _blocks(run)
     return join_lists(blocks)
 
 
-def _is_heading(line: str, following: list[str]) -> bool:
-    """A few words that stand alone: in capitals after a number, or above prose."""
-    heading = _BARE_HEADING.fullmatch(line)
-    if not heading or not heading["words"][0].isupper():
-        return False
-    if heading["number"]:
-        return line.isupper()
-    return len(" ".join(following)) > _SHORTEST_PROSE and ends_sentence(following[-1].rstrip())
+def _numbered_headings(runs: list[list[str]]) -> set[int]:
+    """Places of lines such as `3. CLEANING`. All or none, as the steps of a procedure can look the same."""
+    lone = {at for at, run in enumerate(runs) if len(run) == 1 and _NUMBERED_LINE.fullmatch(run[0].strip())}
+    are_headings = len(lone) > 1 and all(
+        runs[at][0].isupper() and at + 1 not in lone and not (at and runs[at - 1][-1].rstrip().endswith(":"))
+        for at in lone
+    )
+    return lone if are_headings else set()
 
 
 def join_lists(blocks: Iterable[Block]) -> list[Block]:
