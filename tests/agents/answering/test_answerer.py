@@ -111,6 +111,8 @@ async def test_a_row_is_cited_with_its_header_and_number(ask):
         "What is the price of PX-9999?",
         "Does the router support VPN?",
         "Is the kettle dishwasher safe?",
+        "How long does a repair take?",
+        "How much does a helmet cost?",
     ],
 )
 async def test_refuses_what_the_documents_do_not_say(ask, question):

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 
 from rejoinder.agents.answering.codes import WRONG_CODE, names_another
-from rejoinder.agents.answering.kinds import kind_fit
+from rejoinder.agents.answering.kinds import kind_fit, without_kind
 from rejoinder.agents.answering.results import Finding
 from rejoinder.agents.answering.topics import Reading
 from rejoinder.platform.encoders import Closeness
@@ -24,6 +24,7 @@ _ALL_WORDS_WITH_TITLE = 1.0
 _EACH_WORD = 0.6
 _MOST_WORDS = 6
 _RIGHT_KIND = 4.0
+_OF_SOMETHING_ELSE = 7.0
 _WRONG_KIND = -1.5
 _ONLY_THE_TITLE = -3.0
 _ONLY_THE_TOPIC = -7.0
@@ -108,7 +109,9 @@ def _from_words(keywords: Keywords, reading: Reading, query: str, best: Finding)
     if _is_terse(best):
         credit += _TERSE * _share(own, keywords.terms(best.text))
     if kind_fit(query, best.statement) > 0:
-        return credit + _RIGHT_KIND
+        subject = keywords.asked(without_kind(query))
+        present = _share(subject, in_section | in_title) if subject else 1
+        return credit + _RIGHT_KIND - _OF_SOMETHING_ELSE * (1 - present)
     # "Is the R7 waterproof?" matches any sentence that introduces the R7.
     if (aspect := own - in_title) and aspect != asked:
         missing = 1 - _share(aspect, in_section)

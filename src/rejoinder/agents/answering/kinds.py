@@ -15,6 +15,11 @@ _KINDS = [
             r"\d ?(?:k?g|(?:kilo)?grams?|lbs?|pounds|oz|ounces|tonnes?|tons?)\b",
         ),
         (
+            r"\bhow long\b(?P<subject>.{0,80})\b(?:takes?|lasts?)\b|\bhow (?:soon|quickly)\b",
+            r"(?:\d|\b(?:an?|one|two|three|four|five|six|seven|eight|nine|ten|twelve|few|several|next|same))"
+            r"[ -]?(?:(?:working|business) )?(?:sec(?:ond)?|min(?:ute)?|h(?:our)?|day|week|month|year)s?\b",
+        ),
+        (
             r"\b(?:what time|opening (?:hours|times)|(?:your|business|office) hours)\b",
             r"\b\d\d?(?::\d\d| ?[ap]\.?m)\b",
         ),
@@ -31,3 +36,10 @@ def kind_fit(question: str, text: str) -> int:
     """1 if the text has the kind of thing that is asked for, -1 if not, 0 if there is no telling."""
     fits = [bool(looks.search(text)) for asks, looks in _KINDS if asks.search(question)]
     return 0 if not fits else 1 if any(fits) else -1
+
+
+def without_kind(question: str) -> str:
+    """What is left of "How much does a spare motor cost?" when a price has been found: the spare motor."""
+    for asks, _ in _KINDS:
+        question = asks.sub(lambda found: found.groupdict().get("subject") or " ", question)
+    return question
