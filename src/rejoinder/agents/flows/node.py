@@ -17,7 +17,7 @@ from rejoinder.agents.flows.reporting import report, trace
 from rejoinder.agents.flows.triggers import Triggers
 from rejoinder.agents.responding import START_INTENT, Responder
 from rejoinder.agents.turns import State, TurnContext
-from rejoinder.flows import InvalidFlowError, Outcome, Run, Runner, journal
+from rejoinder.flows import InvalidFlowError, Outcome, Run, Runner, is_question, journal
 from rejoinder.platform import clock
 from rejoinder.platform.errors import InvalidInputError, UnavailableError
 from rejoinder.platform.outbound import Outbound
@@ -27,6 +27,10 @@ from rejoinder.platform.tables.conversations import Conversation
 
 if TYPE_CHECKING:
     from rejoinder.agents.conversations import Conversations
+
+
+_SCORE_THAT_OUTWEIGHS_A_WISH = 0.75
+"""Who says "I would like my money back" wants the flow more than a sentence that only just fits."""
 
 
 class FlowNode:
@@ -123,7 +127,8 @@ class FlowNode:
             return False
         starts = match.verdict == "start"
         if match.verdict == "unless_answered":
-            starts = not await self._responder.is_answered(state, turn, turn.message)
+            least = 0 if is_question(turn.message) else _SCORE_THAT_OUTWEIGHS_A_WISH
+            starts = not await self._responder.is_answered(state, turn, turn.message, least_score=least)
         turn.trace.notes.append(
             f"The message is close to the trigger '{match.trigger}' ({match.similarity:.2f}), "
             f"so the flow '{match.flow_id}' was {'started' if starts else 'offered'}."

@@ -89,10 +89,13 @@ class Responder:
         with turn.visit("extract"):
             return await self._answerer.extract(retrieval, max_tokens=turn.input.max_tokens)
 
-    async def is_answered(self, state: State, turn: TurnContext, question: str) -> bool:
+    async def is_answered(
+        self, state: State, turn: TurnContext, question: str, *, least_score: float
+    ) -> bool:
         """Whether the documents answer a question, at no cost in model calls."""
         with turn.visit("retrieve"):
-            return (await self._answerer.extract(await self._retrieve(state, turn, question))).found
+            answer = await self._answerer.extract(await self._retrieve(state, turn, question))
+        return answer.found and (answer.score or 0) >= least_score
 
     async def close(self) -> None:
         await self._writer.models.close()
