@@ -7,23 +7,31 @@ Sets are as for `benchmarks.quality`.
 """
 
 import argparse
+import math
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
+from itertools import chain
 from pathlib import Path
+from statistics import median
+from typing import TypeVar
 
 import httpx
 
-from benchmarks.harness import milliseconds, report, serve, spread
+from benchmarks.harness import milliseconds, report, serve
 from benchmarks.quality import ingest, read_documents, rounded
+from rejoinder.client import Client
 from rejoinder.evaluation import Outcome, Question, ask_all, read_questions
 from rejoinder.schemas.chat import ChatResponse
 from rejoinder.schemas.sources import Source
 
-Figures = dict[str, float]
+T = TypeVar("T")
+R = TypeVar("R")
+
+_INGESTION_TURNS = 3
+_QUESTIONS_A_TURN = 5
 
 
 @contextmanager
@@ -45,46 +53,62 @@ def ask_peer(peer: httpx.Client, question: Question) -> Outcome:
     said = peer.post("/ask", json=question.turns[-1]).raise_for_status().json()
     seconds = time.perf_counter() - started
     sources = [Source.model_construct(**passage) for passage in said["passages"]] if said["found"] else []
-    reply = ChatResponse.model_construct(
-        response=sources[0].content if sources else "", sources=sources, has_relevant_content=said["found"]
+    return Outcome(question, best_passage(sources), seconds)
+
+
+def search_plainly(client: Client, question: Question) -> Outcome:
+    started = time.perf_counter()
+    sources = client.knowledge.search(question.turns[-1], rerank=False)
+    return Outcome(question, best_passage(sources), time.perf_counter() - started)
+
+
+def best_passage(sources: list[Source]) -> ChatResponse:
+    return ChatResponse.model_construct(
+        response=sources[0].content if sources else "", sources=sources, has_relevant_content=bool(sources)
     )
-    return Outcome(question, reply, seconds)
 
 
-def of_peer(python: Path, pipeline: str, documents: dict[str, str], questions: Sequence[Question]) -> Figures:
-    with haystack(python, pipeline) as peer:
-        took = milliseconds(lambda: peer.post("/index", json=documents).raise_for_status())
-        rate = round(sum(map(len, documents.values())) * 1000 / took)
-        return {"ingested_characters_per_second": rate} | rounded(
-            [ask_peer(peer, each) for each in questions]
-        )
-
-
-def of_rejoinder(documents: dict[str, str], questions: Sequence[Question]) -> Figures:
-    with serve() as served:
-        client = served.client
-        rate = ingest(client, documents)
-        answers = rounded(list(ask_all(client, questions)))
-        searches = [partial(client.knowledge.search, each.turns[-1], rerank=False) for each in questions]
-        plain = spread([milliseconds(search) for search in searches])
-        return (
-            {"ingested_characters_per_second": rate}
-            | answers
-            | {"search_without_rerank_p50_ms": plain["p50"]}
-        )
+def in_turns(items: Sequence[T], size: int, **systems: Callable[[Sequence[T]], R]) -> dict[str, list[R]]:
+    """A shared machine's speed drifts, so each system takes a few items and hands over to the next."""
+    results: dict[str, list[R]] = {name: [] for name in systems}
+    for start in range(0, len(items), size):
+        for name, run in systems.items():
+            results[name].append(run(items[start : start + size]))
+    return results
 
 
 def compare(python: Path, folder: Path, most: int | None) -> None:
     documents, questions = read_documents(folder), read_questions(folder / "questions.jsonl").questions[:most]
-    report(set=folder.name, system="rejoinder", **(ours := of_rejoinder(documents, questions)))
-    report(set=folder.name, system="hybrid", **(hybrid := of_peer(python, "hybrid", documents, questions)))
-    report(set=folder.name, system="dense", **(dense := of_peer(python, "dense", documents, questions)))
-    rate = "ingested_characters_per_second"
+    with serve() as served, haystack(python, "hybrid") as hybrid, haystack(python, "dense") as dense:
+        client = served.client
+        dense.post("/index", json=documents).raise_for_status()
+        ingesting = in_turns(
+            list(documents.items()),
+            math.ceil(len(documents) / _INGESTION_TURNS),
+            rejoinder=lambda some: milliseconds(lambda: ingest(client, dict(some))),
+            hybrid=lambda some: milliseconds(
+                lambda: hybrid.post("/index", json=dict(some)).raise_for_status()
+            ),
+        )
+        asking = in_turns(
+            questions,
+            _QUESTIONS_A_TURN,
+            rejoinder=lambda some: list(ask_all(client, some)),
+            hybrid=lambda some: [ask_peer(hybrid, each) for each in some],
+            dense=lambda some: [ask_peer(dense, each) for each in some],
+            search=lambda some: [search_plainly(client, each) for each in some],
+        )
+    figures = {name: rounded(list(chain.from_iterable(turns))) for name, turns in asking.items()}
+    characters = sum(map(len, documents.values()))
+    rates = {name: round(characters * 1000 / sum(turns)) for name, turns in ingesting.items()}
+    for name, found in figures.items():
+        report(set=folder.name, system=name, ingested_characters_per_second=rates.get(name), **found)
+    medians = {name: median(each.seconds for each in chain(*turns)) for name, turns in asking.items()}
     report(
         set=folder.name,
-        chat_times_faster_than_hybrid=round(hybrid["p50_ms"] / ours["p50_ms"], 1),
-        search_times_faster_than_dense=round(dense["p50_ms"] / ours["search_without_rerank_p50_ms"], 1),
-        ingestion_times_faster_than_hybrid=round(ours[rate] / hybrid[rate], 1),
+        chat_times_faster_than_hybrid=round(medians["hybrid"] / medians["rejoinder"], 1),
+        search_times_faster_than_dense=round(medians["dense"] / medians["search"], 1),
+        ingestion_times_faster_than_hybrid=round(rates["rejoinder"] / rates["hybrid"], 1),
     )
 
 
