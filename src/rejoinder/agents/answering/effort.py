@@ -14,13 +14,27 @@ class Effort:
     """Passages whose sentences are scored."""
     sentences: int
     """Of each such passage."""
+    doubt: tuple[float, float]
+    """Between these confidences from wording, in logits, meanings are compared too."""
     compared_sentences: int
-    """Sentences whose meaning is compared with the question's, when wording leaves doubt."""
+    """Further sentences that take part in that."""
 
 
 FULL_EFFORT = Effort(
-    passages=8, margin=0.35, second_look=6, searched_passages=3, sentences=4, compared_sentences=10
+    passages=8,
+    margin=0.35,
+    second_look=6,
+    searched_passages=3,
+    sentences=4,
+    doubt=(-13, 7),
+    compared_sentences=10,
 )
 REDUCED_EFFORT = Effort(
-    passages=2, margin=0.15, second_look=0, searched_passages=1, sentences=2, compared_sentences=0
+    passages=1,
+    margin=0,
+    second_look=0,
+    searched_passages=1,
+    sentences=2,
+    doubt=(-8, 1),
+    compared_sentences=0,
 )

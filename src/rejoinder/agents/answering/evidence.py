@@ -19,8 +19,6 @@ _CONTINUITY = 0.15
 # In logits.
 _CONVINCING = 3.0
 _HOPELESS = -8.0
-_LEAST_IN_DOUBT, _MOST_IN_DOUBT = -13.0, 7.0
-"""Confidence from wording that a comparison of meanings could overturn."""
 
 
 class Examiner:
@@ -40,7 +38,7 @@ class Examiner:
             return Evidence(query, passages, [], -math.inf)
         findings = staying_on_topic(keywords, query, found, earlier)
         sureness = confidence.by_wording(keywords, reading, query, findings[0])
-        if _LEAST_IN_DOUBT < sureness < _MOST_IN_DOUBT:
+        if effort.doubt[0] < sureness < effort.doubt[1]:
             found = await self._finder.by_meaning(query, passages, reading.said, effort, found)
             findings = staying_on_topic(keywords, query, found, earlier)
             sureness = confidence.by_meaning(keywords, reading, query, findings[0])
