@@ -15,7 +15,7 @@ _BACKGROUND_SHARE = 16
 """While questions keep every thread busy, one text in this many is still ingestion's."""
 _ATTENTIVE_SECONDS = 0.25
 """After a question, ingestion leaves half the threads free this long: the rest of that turn needs a core."""
-_REST = 1 / 3
+_REST = 2 / 3
 """Meanwhile the other half rest for this share of each text's time, as two threads may share one core."""
 
 
