@@ -98,12 +98,12 @@ def compare(python: Path, folder: Path, most: int | None) -> None:
             dense=lambda some: [ask_peer(dense, each) for each in some],
             search=lambda some: [search_plainly(client, each) for each in some],
         )
-    figures = {name: rounded(list(chain.from_iterable(turns))) for name, turns in asking.items()}
+    outcomes = {name: list(chain.from_iterable(turns)) for name, turns in asking.items()}
     characters = sum(map(len, documents.values()))
     rates = {name: round(characters * 1000 / sum(turns)) for name, turns in ingesting.items()}
-    for name, found in figures.items():
-        report(set=folder.name, system=name, ingested_characters_per_second=rates.get(name), **found)
-    medians = {name: median(each.seconds for each in chain(*turns)) for name, turns in asking.items()}
+    for name, found in outcomes.items():
+        report(set=folder.name, system=name, ingested_characters_per_second=rates.get(name), **rounded(found))
+    medians = {name: median(each.seconds for each in found) for name, found in outcomes.items()}
     report(
         set=folder.name,
         chat_times_faster_than_hybrid=round(medians["hybrid"] / medians["rejoinder"], 1),

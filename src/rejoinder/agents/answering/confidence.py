@@ -1,6 +1,6 @@
 """Whether a finding answers the question, or is merely about the same thing.
 
-Every figure is in logits. None compares a passage with its rivals, so one threshold suits a single
+Every figure is in logits. None compares a passage's score with its rivals', so one threshold suits a single
 manual and a large archive. Check a change with `benchmarks.quality`, on every set.
 """
 
@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from rejoinder.agents.answering.codes import WRONG_CODE, names_another
 from rejoinder.agents.answering.kinds import kind_fit, without_kind
+from rejoinder.agents.answering.phrasing import names_in
 from rejoinder.agents.answering.results import Finding
 from rejoinder.agents.answering.topics import Reading
 from rejoinder.platform.encoders import Closeness
@@ -55,7 +56,7 @@ def by_meaning(keywords: Keywords, reading: Reading, query: str, best: Finding) 
     if _has_another_code(keywords, query, best):
         return sureness
     credit = _LOGITS_A_CLOSENESS * (best.closeness - _USUAL_CLOSENESS)
-    if _lacks_a_name(keywords, query, best):
+    if not keywords.terms(names_in(query)) <= keywords.terms(best.passage.searched):
         # Berlin's hotel allowance is close in meaning to London's.
         credit = min(_MOST_WITHOUT_THE_NAME, credit) - _MISSING_NAME
     return _WORDING_SHARE * sureness + credit
@@ -66,7 +67,7 @@ def doubt_from_titles(keywords: Keywords, query: str, best: Passage, candidates:
     asked = keywords.asked(query)
     if asked & keywords.terms(best.title):
         return 0
-    missing = asked - keywords.terms(searched_text(best.context, best.text))
+    missing = asked - keywords.terms(best.searched)
     return _ANOTHER_SUBJECT * any(missing & keywords.terms(each.title) for each in candidates[:_RIVAL_TITLES])
 
 
@@ -88,17 +89,10 @@ def _has_another_code(keywords: Keywords, query: str, best: Finding) -> bool:
     return names_another(keywords, query, text, is_row=best.passage.is_table)
 
 
-def _lacks_a_name(keywords: Keywords, query: str, best: Finding) -> bool:
-    names = " ".join(word for word in query.split()[1:] if not word.islower())
-    return not keywords.terms(names) <= keywords.terms(searched_text(best.passage.context, best.passage.text))
-
-
 def _from_words(keywords: Keywords, reading: Reading, query: str, best: Finding) -> float:
     body = _body(best)
-    in_title, in_section = (
-        keywords.terms(best.passage.title),
-        keywords.terms(f"{best.passage.headings}\n{body}"),
-    )
+    in_title = keywords.terms(best.passage.title)
+    in_section = keywords.terms(f"{best.passage.headings}\n{body}")
     asked = keywords.asked(query)
     own = asked - keywords.terms(reading.topic)
     credit = (

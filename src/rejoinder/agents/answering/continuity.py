@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rejoinder.agents.answering.results import Exchange, Finding
 from rejoinder.platform.index import Keywords
-from rejoinder.platform.search import Passage, searched_text
+from rejoinder.platform.search import Passage
 
 _RECALLED_QUESTIONS = 3
 _LEADING_CANDIDATES = 10
@@ -50,8 +50,10 @@ def doubt_from_context(
     "Do I need a lawyer?" finds something in any large store, but seldom about the matter in hand. The signs
     are candidates from many documents, and a passage with no word of the last few questions.
     """
-    asked, present = keywords.asked(query), keywords.terms(searched_text(best.context, best.text))
-    if not earlier or asked <= present:
+    if not earlier:
+        return 0
+    asked, present = keywords.asked(query), keywords.terms(best.searched)
+    if asked <= present:
         return 0
     documents = len({each.document_id for each in candidates[:_LEADING_CANDIDATES]})
     scatter = min(1, max(0, documents - _FEW_DOCUMENTS) / (_MANY_DOCUMENTS - _FEW_DOCUMENTS))

@@ -76,10 +76,10 @@ class Finder:
         return [replace(each, logit=logit) for each, logit in zip(findings, logits, strict=True)]
 
     async def _compared(self, query: str, findings: Sequence[Finding]) -> list[Finding]:
-        passages = {each.passage.title: each.passage for each in findings}
-        aspects = [aspect_of(query, passage, self._keywords) for passage in passages.values()]
+        titles = dict.fromkeys(each.passage.title for each in findings)
+        aspects = [aspect_of(query, title, self._keywords) for title in titles]
         table = await self.closeness.between(aspects, [each.statement for each in findings])
-        rows = dict(zip(passages, table, strict=True))
+        rows = dict(zip(titles, table, strict=True))
         return [
             replace(each, closeness=float(rows[each.passage.title][at])) for at, each in enumerate(findings)
         ]

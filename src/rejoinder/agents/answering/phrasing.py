@@ -73,6 +73,11 @@ def last_question(message: str) -> str:
     return next((each for each in reversed(sentences) if each.endswith(("?", "？"))), sentences[-1])
 
 
+def names_in(question: str) -> str:
+    """Its words that are not in lower case, the first aside."""
+    return " ".join(word for word in question.split()[1:] if not word.islower())
+
+
 def asks_how_to(question: str) -> bool:
     return bool(_HOW_TO.search(question)) and not _ONLY_A_QUANTITY.search(question)
 

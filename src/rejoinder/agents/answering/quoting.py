@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from rejoinder.agents.answering.outline import Outline
-from rejoinder.agents.answering.phrasing import asks_how_to
+from rejoinder.agents.answering.phrasing import asks_how_to, names_in
 from rejoinder.agents.answering.results import Evidence, Finding
 from rejoinder.agents.answering.steps import step_heading
 from rejoinder.agents.answering.widening import widened
 from rejoinder.agents.answering.writing import Quote
 from rejoinder.platform.index import Keywords
-from rejoinder.platform.search import Search, searched_text
+from rejoinder.platform.search import Search
 
 _REACH = 8
 """Chunks on each side that a procedure or a list may run over."""
@@ -67,10 +67,8 @@ def _with_the_rest_of(query: str, outline: Outline, positions: list[int], keywor
     last, after = outline.entries[positions[-1]], positions[-1] + 1
     if after not in outline.line(positions[-1]):
         return positions
-    asked, said = (
-        keywords.asked(query),
-        keywords.terms(" ".join(outline.entries[at].text for at in positions)),
-    )
+    asked = keywords.asked(query)
+    said = keywords.terms(" ".join(outline.entries[at].text for at in positions))
     lacking = asked - said - keywords.terms(last.passage.context)
     runs_on = said <= asked or lacking & keywords.terms(outline.entries[after].text)
     return [*positions, after] if runs_on else positions
@@ -88,9 +86,8 @@ def _adds_something(
     subject = keywords.asked(evidence.query) & keywords.terms(best.text)
     if finding.unit.kind == "row":
         return subject <= keywords.terms(finding.text)
-    names = [word for word in evidence.query.split()[1:] if not word.islower()]
-    subject &= keywords.terms(" ".join([best.passage.context, *names]))
-    return subject <= keywords.terms(searched_text(finding.passage.context, finding.passage.text))
+    subject &= keywords.terms(f"{best.passage.context} {names_in(evidence.query)}")
+    return subject <= keywords.terms(finding.passage.searched)
 
 
 def _heading_matches(query: str, context: str, keywords: Keywords) -> bool:

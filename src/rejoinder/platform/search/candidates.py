@@ -9,7 +9,7 @@ from rejoinder.platform.index import Index, Keywords, Selection
 from rejoinder.platform.search.fusion import fuse
 from rejoinder.platform.search.loading import load_passages
 from rejoinder.platform.search.overlap import overlaps
-from rejoinder.platform.search.passages import Passage, searched_text
+from rejoinder.platform.search.passages import Passage
 from rejoinder.platform.search.spelling import doubtful_words, mended, slips, with_codes_as_in, words_in
 
 _HITS = 40
@@ -50,7 +50,7 @@ class Candidates:
 
     def respelled(self, query: str, selection: Selection, passages: Sequence[Passage]) -> str:
         """The query with each word that neither the model nor the documents know replaced by its likeness."""
-        found = " ".join(searched_text(passage.context, passage.text) for passage in passages)
+        found = " ".join(passage.searched for passage in passages)
         query, found = with_codes_as_in(found, query), found.lower()
         doubtful = doubtful_words(
             self._keywords.gist(query), lambda word: word in found or self._encoders.count_tokens(word) == 1
@@ -63,7 +63,7 @@ class Candidates:
         nearby = (
             self._load(selection, [chunk_id for each in hits[1::2] for chunk_id in each]) if unknown else []
         )
-        texts = [found, *(searched_text(passage.context, passage.text) for passage in nearby)]
+        texts = [found, *(passage.searched for passage in nearby)]
         return mended(query, unknown, words_in(texts)) if unknown else query
 
     def _load(self, selection: Selection, chunk_ids: Sequence[str]) -> list[Passage]:

@@ -64,6 +64,10 @@ class Passage:
         return self.context.partition(" > ")[2]
 
     @property
+    def searched(self) -> str:
+        return searched_text(self.context, self.text)
+
+    @property
     def is_table(self) -> bool:
         return self.units[-1].kind == "row"
 

@@ -32,6 +32,6 @@ def _prior(passage: Passage) -> float:
 def _reading(passage: Passage) -> str:
     """The model was trained on prose, so it is shown a table's likeliest row, with the columns named."""
     if not (passage.is_table and passage.overlaps):
-        return searched_text(passage.context, passage.text)
+        return passage.searched
     _, row = max(zip(passage.overlaps[1:], passage.units[1:], strict=True), key=lambda pair: pair[0])
     return searched_text(passage.context, passage.statement(row))
